@@ -4,17 +4,17 @@ The public interface is the names in `__all__` here and in the modules `data`, `
 `claims`, `course` and `droste_stock`. Everything else may change.
 """
 
-from .catalog import scenario, scenarios
-from .ensembles import Ensemble, ensemble
+from .estimation.ensembles import Ensemble, ensemble
 from .estimation.fitting import Fit, FitWarning, fit
 from .estimation.many import fit_many, forecasts
 from .estimation.sampling import plausible
-from .parameter_file import load, save
-from .parameters import Parameters, Variant
-from .quantities import ParameterError
-from .run import Run, simulate
-from .solver import SolverError
-from .textbook import final_size, herd_immunity, plateau, sir, sird
+from .inputs.quantities import ParameterError
+from .model.parameters import Parameters, Variant
+from .model.run import Run, simulate
+from .model.scenarios import scenario, scenarios
+from .model.textbook import final_size, herd_immunity, plateau, sir, sird
+from .reader.parameter_file import load, save
+from .solvers.single import SolverError
 
 __version__ = "0.1.0"
 __all__ = [

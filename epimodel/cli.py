@@ -14,9 +14,9 @@ import pandas as pd
 from . import __version__, claims, data, load, save, scenario, scenarios, simulate
 from .estimation.fitting import FREE
 from .estimation.many import quiet_fit
-from .quantities import ParameterError
+from .inputs.quantities import ParameterError
 from .reader.downloads import SOURCES
-from .solver import SolverError
+from .solvers.single import SolverError
 
 
 def _list(args: argparse.Namespace) -> int:

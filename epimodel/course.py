@@ -13,7 +13,7 @@ from typing import Any
 
 import numpy as np
 
-from .parameters import Parameters
+from .model.parameters import Parameters
 
 __all__ = ["Personal", "expect", "personal", "self_check"]
 

@@ -7,8 +7,8 @@ from pathlib import Path
 
 import pandas as pd
 
-from . import regions
-from .quantities import unknown
+from .inputs.quantities import unknown
+from .reader import regions
 from .reader.downloads import DownloadError, download
 from .reader.messages import ReadError
 from .reader.series import DeathSeries, read, with_smoothing

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 import epimodel as em
-from epimodel import ensembles
+from epimodel.estimation import ensembles
 
 WIDE = {
     "r0": (1, 6),

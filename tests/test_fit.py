@@ -124,7 +124,7 @@ def test_stored_results_are_fresh():
 
 
 def test_a_change_to_the_code_makes_results_stale(monkeypatch):
-    monkeypatch.setitem(precompute.SOURCES, "ranges", "equations")
+    monkeypatch.setitem(precompute.SOURCES, "ranges", "model/equations")
     assert "ranges" in precompute.stale()
 
 

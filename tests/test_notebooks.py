@@ -47,7 +47,7 @@ def test_notebooks_are_small_and_hold_no_raw_directives(path):
 def test_nbval_notices_a_one_percent_change_to_gamma(tmp_path, gamma, status):
     for folder in ("epimodel", "data", "chapters"):
         shutil.copytree(ROOT / folder, tmp_path / folder, ignore=shutil.ignore_patterns("*.pyc"))
-    source = tmp_path / "epimodel" / "parameters.py"
+    source = tmp_path / "epimodel" / "model" / "parameters.py"
     text = source.read_text("utf-8")
     assert text.count('0.4, "Recovery rate') == 1
     source.write_text(text.replace('0.4, "Recovery rate', f'{gamma}, "Recovery rate'), "utf-8")

@@ -21,14 +21,15 @@ ROOT = Path(__file__).parents[1]
 FOLDER = ROOT / "data" / "results"
 RECORD = FOLDER / "fingerprints.json"
 
-MODEL = "catalog data equations measures parameters run solver system tracing"
+MODEL = "data model/scenarios model/equations model/measures model/parameters model/run"
+MODEL += " solvers/single solvers/system solvers/tracing"
 FIT = f"{MODEL} estimation/fitting estimation/many estimation/space estimation/target reader/series"
 SOURCES = {
     "states": FIT,
     "forecasts": FIT,
     "fit_coverage": FIT,
     "drift_coverage": "droste_stock/model droste_stock/rolling estimation/target",
-    "plausible": f"{MODEL} batch ensembles estimation/sampling estimation/space",
+    "plausible": f"{MODEL} solvers/batch estimation/ensembles estimation/sampling estimation/space",
     "ranges": "",
 }
 

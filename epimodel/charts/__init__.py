@@ -1,9 +1,24 @@
-"""Charts in the book's style. Needs the `notebook` extra."""
+"""Charts in the book's style. All but `Table` need the `notebook` extra."""
 
-from ..tables import Table
-from .explorer import Explorer
-from .figure import Figure, plot
-from .panel import Panel
-from .sandbox import Sandbox
+from typing import TYPE_CHECKING
+
+from ..lazy import exports
+
+if TYPE_CHECKING:
+    from .explorer import Explorer
+    from .figure import Figure, plot
+    from .panel import Panel
+    from .sandbox import Sandbox
+    from .table import Table
 
 __all__ = ["Explorer", "Figure", "Panel", "Sandbox", "Table", "plot"]
+__getattr__, __dir__ = exports(
+    globals(),
+    {
+        "explorer": "Explorer",
+        "figure": "Figure plot",
+        "panel": "Panel",
+        "sandbox": "Sandbox",
+        "table": "Table",
+    },
+)

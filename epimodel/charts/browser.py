@@ -5,11 +5,11 @@ from __future__ import annotations
 from datetime import date
 from typing import TYPE_CHECKING, Any
 
-from .. import equations
-from ..measures import measures
-from ..parameters import RESPONSES, Parameters
-from ..system import System
-from ..tracing import Tape
+from ..model import equations
+from ..model.measures import measures
+from ..model.parameters import RESPONSES, Parameters
+from ..solvers.system import System
+from ..solvers.tracing import Tape
 
 if TYPE_CHECKING:
     from .explorer import Explorer

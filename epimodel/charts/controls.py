@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from datetime import date, timedelta
 from typing import Any
 
-from ..parameters import RESPONSES, Parameters
-from ..quantities import ParameterError, Quantity
+from ..inputs.quantities import ParameterError, Quantity
+from ..model.parameters import RESPONSES, Parameters
 
 Range = tuple[Any, Any, float]  # first, last, step
 MAX_STOPS = 5000

@@ -8,10 +8,10 @@ from typing import Any
 
 import pandas as pd
 
-from ..catalog import resolve
-from ..parameters import Parameters
-from ..quantities import ParameterError
-from ..run import Run, simulate
+from ..inputs.quantities import ParameterError
+from ..model.parameters import Parameters
+from ..model.run import Run, simulate
+from ..model.scenarios import resolve
 from . import browser, markup
 from .controls import Range, control
 from .live_chart import ceiling, live_chart

@@ -8,10 +8,10 @@ from typing import Any
 
 import pandas as pd
 
-from ..measures import LABELS
-from ..quantities import unknown
+from ..inputs.quantities import unknown
+from ..model.measures import LABELS
+from ..model.run import Run
 from ..reader.series import DeathSeries
-from ..run import Run
 
 Curve = Any  # a Run, a Series, or a DataFrame with a column of the panel's name
 

@@ -10,8 +10,8 @@ from typing import Any
 from urllib.parse import parse_qsl, urlencode
 
 from .. import data as bundled
-from ..catalog import scenario, scenarios
-from ..quantities import ParameterError, quantities, unknown
+from ..inputs.quantities import ParameterError, quantities, unknown
+from ..model.scenarios import scenario, scenarios
 from . import browser
 from .explorer import Explorer
 

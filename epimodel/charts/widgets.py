@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING, Any
 import altair as alt
 import ipywidgets as widgets
 
-from ..quantities import ParameterError, show_date
-from ..run import Run, simulate
-from ..solver import SolverError
+from ..inputs.quantities import ParameterError, show_date
+from ..model.run import Run, simulate
+from ..solvers.single import SolverError
 from .drawing import rounded
 from .live_chart import ceiling
 

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from ..quantities import ParameterError, Quantity, as_date
+from ..inputs.quantities import ParameterError, Quantity, as_date
 
 POPULATION, STEPS = 328e6, 14
 SIGMA, GAMMA = 1 / 4.87, 1 / 5

@@ -13,7 +13,7 @@ from scipy.optimize import least_squares
 
 from ..estimation.fitting import FitWarning
 from ..estimation.target import deaths_of
-from ..quantities import ParameterError, Quantity, as_date
+from ..inputs.quantities import ParameterError, Quantity, as_date
 from .activity import daily, daily_hours
 from .model import FIRST, GAMMA, LAST, Coefficients, calendar, path
 

@@ -12,13 +12,13 @@ import pandas as pd
 from scipy.optimize import least_squares
 from scipy.signal import lfilter
 
-from .. import equations
-from ..catalog import resolve
-from ..parameters import Parameters
-from ..quantities import ParameterError, show_date
-from ..run import Run, simulate
-from ..solver import SolverError, solve
-from ..system import System, numbers
+from ..inputs.quantities import ParameterError, show_date
+from ..model import equations
+from ..model.parameters import Parameters
+from ..model.run import Run, simulate
+from ..model.scenarios import resolve
+from ..solvers.single import SolverError, solve
+from ..solvers.system import System, numbers
 from . import target
 from .space import Free, Space
 

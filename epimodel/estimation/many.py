@@ -11,10 +11,10 @@ from typing import Any
 import pandas as pd
 from tqdm import tqdm
 
-from ..catalog import resolve
-from ..quantities import ParameterError, as_date
-from ..run import simulate
-from ..solver import SolverError
+from ..inputs.quantities import ParameterError, as_date
+from ..model.run import simulate
+from ..model.scenarios import resolve
+from ..solvers.single import SolverError
 from . import target
 from .fitting import Fit, FitWarning, fit
 

@@ -9,10 +9,10 @@ import numpy as np
 import pandas as pd
 from tqdm import tqdm
 
-from ..catalog import resolve
-from ..ensembles import Ensemble, ensemble
-from ..parameters import Parameters
-from ..quantities import ParameterError
+from ..inputs.quantities import ParameterError
+from ..model.parameters import Parameters
+from ..model.scenarios import resolve
+from .ensembles import Ensemble, ensemble
 from .space import Free, Space
 
 

@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from ..parameters import Parameters
-from ..quantities import ParameterError
+from ..inputs.quantities import ParameterError
+from ..model.parameters import Parameters
 
 Free = Sequence[str] | Mapping[str, tuple[Any, Any] | None]
 

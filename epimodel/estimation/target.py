@@ -8,9 +8,9 @@ from typing import Any
 import pandas as pd
 
 from .. import data
-from ..catalog import resolve
-from ..parameters import Parameters
-from ..quantities import ParameterError, as_date
+from ..inputs.quantities import ParameterError, as_date
+from ..model.parameters import Parameters
+from ..model.scenarios import resolve
 
 DAY0 = Parameters().start
 BEFORE_VACCINES = date(2021, 2, 28)  # until then, vaccines had hardly affected deaths

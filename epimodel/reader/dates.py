@@ -11,7 +11,7 @@ from functools import lru_cache
 from itertools import pairwise
 from statistics import median
 
-from ..quantities import EARLIEST, LATEST
+from ..inputs.quantities import EARLIEST, LATEST
 from .files import Cell
 from .messages import ReadError, option, quoted
 

@@ -6,7 +6,7 @@ import os
 from pathlib import Path
 from typing import Any
 
-from ..quantities import unknown
+from ..inputs.quantities import unknown
 from .messages import ReadError
 from .series import read
 

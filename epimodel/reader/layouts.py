@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from itertools import takewhile
 from typing import Any, NamedTuple
 
-from ..quantities import unknown
+from ..inputs.quantities import unknown
 from .counts import is_count, is_missing
 from .dates import is_date
 from .files import Row

@@ -13,8 +13,7 @@ from typing import Any
 
 import pandas as pd
 
-from .. import regions
-from . import counts, dates
+from . import counts, dates, regions
 from .files import Cell, Row
 from .layouts import Layout
 from .messages import ReadError, option, quoted, some

@@ -10,7 +10,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from ..quantities import show_date
+from ..inputs.quantities import show_date
 from . import cleaning, counts, dates, files, layouts, meaning, reports
 from .messages import ReadError, option, quoted, some
 

@@ -13,7 +13,7 @@ from __future__ import annotations
 from math import pi
 from typing import Any, NamedTuple
 
-from .tracing import at_least, call, cos, exp, maximum, normal_cdf
+from ..solvers.tracing import at_least, call, cos, exp, maximum, normal_cdf
 
 Number = Any  # a float, an array or a symbol
 TINY = 1e-300  # keeps 0/0 at 0

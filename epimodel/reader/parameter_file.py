@@ -8,9 +8,9 @@ import tomllib
 from pathlib import Path
 from typing import Any
 
-from .catalog import resolve
-from .parameters import Parameters, Variant
-from .quantities import ParameterError, quantities
+from ..inputs.quantities import ParameterError, quantities
+from ..model.parameters import Parameters, Variant
+from ..model.scenarios import resolve
 
 FORMAT, VERSION = "epimodel-parameters", 1
 MAX_BYTES = 1_000_000

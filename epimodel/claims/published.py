@@ -7,8 +7,8 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache
 
-from .catalog import scenario
-from .run import Run, simulate
+from ..model.run import Run, simulate
+from ..model.scenarios import scenario
 
 
 @dataclass(frozen=True)

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from typing import Any
 
+from ..solvers.tracing import exp, maximum
 from . import equations
 from .equations import TINY, Number, State
-from .tracing import exp, maximum
 
 # Transmission is taken to go with the square of activity: a contact needs two people to be out.
 # Atkeson leaves this elasticity open, and no death count depends on it.

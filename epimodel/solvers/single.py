@@ -18,8 +18,8 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.integrate import ODEintWarning, odeint
 
-from . import equations
-from .quantities import ParameterError
+from ..inputs.quantities import ParameterError
+from ..model import equations
 from .system import SHARED, System
 from .tracing import Tape, exp, maximum, minimum
 

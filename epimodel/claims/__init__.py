@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import pandas as pd
 
+from ..charts.table import Table
+from ..inputs.quantities import unknown
 from .published import CLAIMS, Claim
-from .quantities import unknown
-from .tables import Table
 
 __all__ = ["CLAIMS", "Claim", "report"]
 

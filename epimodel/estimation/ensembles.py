@@ -10,14 +10,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .batch import solve_batch
-from .catalog import resolve
-from .measures import LABELS
-from .parameters import Parameters
-from .quantities import ParameterError, as_date, unknown
-from .run import simulate
-from .solver import SolverError
-from .system import System, numbers
+from ..inputs.quantities import ParameterError, as_date, unknown
+from ..model.measures import LABELS
+from ..model.parameters import Parameters
+from ..model.run import simulate
+from ..model.scenarios import resolve
+from ..solvers.batch import solve_batch
+from ..solvers.single import SolverError
+from ..solvers.system import System, numbers
 
 CHUNK = 5000  # members whose working arrays fit in the processor's cache
 MAX_BYTES = 4e9

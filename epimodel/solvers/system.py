@@ -8,9 +8,9 @@ from datetime import date
 from types import SimpleNamespace
 from typing import Any
 
-from .equations import State, Strain
-from .parameters import Parameters, Variant
-from .quantities import quantities
+from ..inputs.quantities import quantities
+from ..model.equations import State, Strain
+from ..model.parameters import Parameters, Variant
 
 SHARED = len(State._fields) - 1  # states that belong to no strain
 

@@ -6,9 +6,9 @@ import math
 
 from scipy.optimize import brentq
 
-from .catalog import resolve
+from ..inputs.quantities import ParameterError, Quantity
 from .parameters import Parameters
-from .quantities import ParameterError, Quantity
+from .scenarios import resolve
 
 _R0 = Quantity("", "", "", "", high=1000)
 _SHARE = Quantity("", "", "share of the population", "")

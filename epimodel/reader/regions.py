@@ -7,7 +7,7 @@ import unicodedata
 from collections.abc import Collection
 from functools import cache
 
-from .quantities import unknown
+from ..inputs.quantities import unknown
 
 # Publishers' spellings that ISO 3166 does not list.
 _ALSO = {

@@ -9,12 +9,12 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from .catalog import resolve
+from ..inputs.quantities import ParameterError, show_date
+from ..solvers.single import solve
+from ..solvers.system import System, numbers
 from .measures import LABELS, measures
 from .parameters import Parameters
-from .quantities import ParameterError, show_date
-from .solver import solve
-from .system import System, numbers
+from .scenarios import resolve
 
 
 class Peak(NamedTuple):

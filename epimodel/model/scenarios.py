@@ -7,8 +7,8 @@ from functools import cache
 from math import log
 from typing import Any
 
+from ..inputs.quantities import ParameterError, unknown
 from .parameters import Parameters, Variant
-from .quantities import ParameterError, unknown
 
 
 @cache

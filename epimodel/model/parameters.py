@@ -11,7 +11,7 @@ from typing import Any
 
 import pandas as pd
 
-from .quantities import ParameterError, Quantity, declare, quantities, unknown
+from ..inputs.quantities import ParameterError, Quantity, declare, quantities, unknown
 
 MAX_DAYS = 36_525  # 100 years
 MODELS = ("seihr", "sird")

@@ -14,8 +14,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from . import equations
-from .measures import measures
+from ..model import equations
+from ..model.measures import measures
 from .system import System
 from .tracing import ARRAY, Symbol, Tape
 

@@ -1,0 +1,1 @@
+"""Tracing, one run and many runs."""
