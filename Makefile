@@ -24,10 +24,10 @@ assignments: .venv/.course
 	$(BIN)/python -m tools.course.build
 
 refresh: .venv/.book
-	$(BIN)/python -m tools.refresh
+	$(BIN)/python -m tools.book.refresh
 
 results: .venv/.book
-	$(BIN)/python -m tools.precompute
+	$(BIN)/python -m tools.results.precompute
 
 benchmark: .venv/.dev book
 	$(BIN)/python -m benchmarks.single_run

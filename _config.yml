@@ -22,7 +22,7 @@ parse:
 
 sphinx:
   local_extensions:
-    tools.book_extension: .
+    tools.book.extension: .
   extra_extensions: [sphinx-mathjax-offline]
   config:
     language: en

@@ -13,7 +13,7 @@ from typing import Any
 
 from playwright.sync_api import sync_playwright
 
-from tools import chromium, lab
+from tools.book import chromium, lab
 
 ROOT = Path(__file__).parents[1]
 PAGES = ["10-counterfactuals", "sandbox"]

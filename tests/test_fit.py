@@ -8,7 +8,7 @@ import pytest
 import epimodel as em
 from epimodel import cli, data
 from epimodel.estimation import fitting
-from tools import precompute, studies
+from tools.results import precompute, studies
 
 QUICK = {"free": ["r0", "kappa"], "starts": 1}
 

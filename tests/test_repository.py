@@ -8,7 +8,7 @@ from pathlib import Path
 import nbformat
 import pytest
 
-from tools import repository
+from tools.book import repository
 
 ROOT = Path(__file__).parents[1]
 

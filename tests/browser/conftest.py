@@ -2,7 +2,7 @@ from pathlib import Path
 
 import pytest
 
-from tools import chromium
+from tools.book import chromium
 
 ROOT = Path(__file__).parents[2]
 

@@ -2,7 +2,7 @@
 
 import shutil
 
-from tools import lab
+from tools.book import lab
 
 from .conftest import ROOT
 

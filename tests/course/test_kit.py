@@ -11,7 +11,7 @@ import nbformat
 import psutil
 import pytest
 
-from tools import prose
+from tools.book import prose
 from tools.course import build, grade, notebooks, roster
 
 from .marking import KEY, NAMES

@@ -20,7 +20,7 @@ from typing import Any
 import nbformat
 from nbclient import NotebookClient
 
-from tools.repository import ROOT
+from tools.book.repository import ROOT
 
 from . import launcher, notebooks
 

@@ -10,7 +10,7 @@ from typing import Any
 import nbformat
 import yaml
 
-from tools import repository
+from tools.book import repository
 
 FOLDER = repository.ROOT / "assignments"
 PRACTICE = "practice"  # the course key in the sources, and in the book's copies

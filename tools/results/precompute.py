@@ -1,4 +1,4 @@
-"""Rebuild the stored results that are stale, or those named: python -m tools.precompute [NAME ...].
+"""Rebuild the stored results that are stale, or those named: python -m tools.results.precompute [NAME ...].
 
 A result is stale once the code or data behind it has changed. Comments, docstrings and error
 messages do not count.
@@ -17,7 +17,7 @@ from pathlib import Path
 
 from . import studies
 
-ROOT = Path(__file__).parents[1]
+ROOT = Path(__file__).parents[2]
 FOLDER = ROOT / "data" / "results"
 RECORD = FOLDER / "fingerprints.json"
 

@@ -1,4 +1,4 @@
-"""Run the notebooks and store their text outputs: python -m tools.refresh [NOTEBOOK ...]."""
+"""Run the notebooks and store their text outputs: python -m tools.book.refresh [NOTEBOOK ...]."""
 
 from __future__ import annotations
 
@@ -11,7 +11,7 @@ from nbclient import NotebookClient
 
 from . import prose, repository
 
-CHAPTERS = Path(__file__).parents[1] / "chapters"
+CHAPTERS = Path(__file__).parents[2] / "chapters"
 METADATA = {
     "kernelspec": {"display_name": "Python 3", "language": "python", "name": "python3"},
     "language_info": {"name": "python", "pygments_lexer": "ipython3"},

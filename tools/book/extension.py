@@ -13,7 +13,7 @@ import vl_convert
 from sphinx.application import Sphinx
 from sphinx.config import Config
 
-from tools import repository
+from tools.book import repository
 
 SCRIPTS = {
     'class="epi-figure': ["vega-bundle.js", "figures.js"],

@@ -9,7 +9,7 @@ from typing import Any
 import nbformat
 import yaml
 
-ROOT = Path(__file__).parents[1]
+ROOT = Path(__file__).parents[2]
 NOTE_ID = "install-note"
 
 

@@ -1,0 +1,1 @@
+"""For maintainers: building, refreshing and checking the book."""

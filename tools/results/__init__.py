@@ -1,0 +1,1 @@
+"""For maintainers: rebuilding the bundled data and the stored results."""
