@@ -4,23 +4,32 @@ The public interface is the names in `__all__` here and in the modules `data`, `
 `claims`, `course` and `droste_stock`. Everything else may change.
 """
 
-from .estimation.ensembles import Ensemble, ensemble
-from .estimation.fitting import Fit, FitWarning, fit
-from .estimation.many import fit_many, forecasts
-from .estimation.sampling import plausible
-from .inputs.quantities import ParameterError
-from .model.parameters import Parameters, Variant
-from .model.run import Run, simulate
-from .model.scenarios import scenario, scenarios
-from .model.textbook import final_size, herd_immunity, plateau, sir, sird
-from .reader.parameter_file import load, save
-from .solvers.single import SolverError
+from typing import TYPE_CHECKING
 
-__version__ = "0.1.0"
+from .lazy import exports
+
+if TYPE_CHECKING:
+    from .estimation.ensembles import Ensemble, ensemble
+    from .estimation.fitting import Fit, FitWarning, fit
+    from .estimation.many import fit_many, forecasts
+    from .estimation.sampling import plausible
+    from .inputs.quantities import ParameterError
+    from .model.definition import Model
+    from .model.parameters import Parameters, Variant
+    from .model.run import Run, simulate
+    from .model.scenarios import scenario, scenarios
+    from .model.textbook import final_size, herd_immunity, plateau, sir, sird
+    from .reader.parameter_file import load, save
+    from .solvers.failures import SolverError
+    from .solvers.mistakes import ModelError
+
+__version__ = "0.2.0"
 __all__ = [
     "Ensemble",
     "Fit",
     "FitWarning",
+    "Model",
+    "ModelError",
     "ParameterError",
     "Parameters",
     "Run",
@@ -42,3 +51,22 @@ __all__ = [
     "sir",
     "sird",
 ]
+__getattr__, __dir__ = exports(
+    globals(),
+    {
+        "estimation.ensembles": "Ensemble ensemble",
+        "estimation.fitting": "Fit FitWarning fit",
+        "estimation.many": "fit_many forecasts",
+        "estimation.sampling": "plausible",
+        "inputs.quantities": "ParameterError",
+        "model.definition": "Model",
+        "model.parameters": "Parameters Variant",
+        "model.run": "Run simulate",
+        "model.scenarios": "scenario scenarios",
+        "model.textbook": "final_size herd_immunity plateau sir sird",
+        "reader.parameter_file": "load save",
+        "solvers.failures": "SolverError",
+        "solvers.mistakes": "ModelError",
+        **dict.fromkeys(["charts", "claims", "course", "data", "droste_stock"], ""),
+    },
+)

@@ -6,6 +6,7 @@ import pytest
 
 import epimodel as em
 from epimodel.estimation import ensembles
+from epimodel.solvers import batch
 
 WIDE = {
     "r0": (1, 6),
@@ -35,8 +36,8 @@ def assert_like_single_runs(runs, every=1):
 @pytest.fixture
 def batch_only(monkeypatch):
     """Fail if a member falls back on the single solver, which would make a comparison empty."""
-    monkeypatch.setattr(ensembles, "BREAK_EVEN", 1e-9)
-    monkeypatch.setattr(ensembles, "simulate", None)
+    monkeypatch.setattr(batch, "BREAK_EVEN", 1e-9)
+    monkeypatch.setattr(ensembles, "single", None)
 
 
 @pytest.mark.parametrize(

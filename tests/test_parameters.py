@@ -71,7 +71,7 @@ def test_a_version_1_file_opens_whole():
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
-        ("version = 1", "version = 2", "version = 2.*upgrade"),
+        ("version = 1", "version = 3", "version = 3.*upgrade"),
         ("format =", "# format =", "lacks the line"),
         ("r0 = 3.0", "r0 = three", "not TOML"),
         ("r0 = 3.0", "ro = 3.0", "Unknown parameter 'ro'"),

@@ -8,16 +8,18 @@ if TYPE_CHECKING:
     from .explorer import Explorer
     from .figure import Figure, plot
     from .panel import Panel
+    from .readings import Reading
     from .sandbox import Sandbox
     from .table import Table
 
-__all__ = ["Explorer", "Figure", "Panel", "Sandbox", "Table", "plot"]
+__all__ = ["Explorer", "Figure", "Panel", "Reading", "Sandbox", "Table", "plot"]
 __getattr__, __dir__ = exports(
     globals(),
     {
         "explorer": "Explorer",
         "figure": "Figure plot",
         "panel": "Panel",
+        "readings": "Reading",
         "sandbox": "Sandbox",
         "table": "Table",
     },

@@ -10,7 +10,7 @@ import altair as alt
 import pandas as pd
 
 from . import style
-from .panel import Panel
+from .panel import Panel, cut, lines, observed, y_label
 
 DAY_MS = 86_400_000
 WIDTH, AXIS = 700, 66  # of a whole figure; of the room that a panel's axis and gap take
@@ -34,15 +34,16 @@ class Axes:
     """The scales of one panel, shared by all of its layers."""
 
     def __init__(self, panel: Panel, legend: dict[str, tuple[str, list[int]]]) -> None:
-        self.panel, self.legend = panel, legend
-        lines = [series for _, series in panel._lines() if len(series)]
-        if not lines:
+        self.panel, self.legend, self.keyed = panel, legend, True
+        drawn = [series for _, series in lines(panel) if len(series)]
+        if not drawn:
             raise ValueError(
                 f"Nothing to draw between since={panel.since!r} and until={panel.until!r}."
             )
-        self.dated = isinstance(lines[0].index, pd.DatetimeIndex)
-        ends: Any = [min(s.index[0] for s in lines), max(s.index[-1] for s in lines)]
+        self.dated = isinstance(drawn[0].index, pd.DatetimeIndex)
+        ends: Any = [min(s.index[0] for s in drawn), max(s.index[-1] for s in drawn)]
         ends = [ends[i] if end is None else end for i, end in enumerate([panel.since, panel.until])]
+        self.x_title = panel.x or ("Day" if drawn[0].index.name == "day" else None)
         self.span = positions(pd.DatetimeIndex(ends) if self.dated else ends)
         limits = {"domainMin": panel.bottom, "domainMax": panel.top}
         self.y_scale: dict[str, Any] = {k: v for k, v in limits.items() if v is not None}
@@ -57,7 +58,7 @@ class Axes:
             short = self.span[1] - self.span[0] < 150
             axis["labelExpr"] = f"utcFormat(datum.value, '{'%b %-d' if short else '%b %Y'}')"
         field = "x:T" if self.dated else "x:Q"
-        return alt.X(field, title=self.panel.x or None, scale=self.x_scale, axis=axis)
+        return alt.X(field, title=self.x_title, scale=self.x_scale, axis=axis)
 
     def y(self) -> alt.Y:
         label = "format(datum.value, abs(datum.value) >= 1e4 ? '~s' : ',~g')"
@@ -80,7 +81,7 @@ class Axes:
 
     def line(self, source: alt.Chart, width: float = 2.2, **mark: Any) -> Any:
         names, (colors, dashes) = list(self.legend), zip(*self.legend.values(), strict=True)
-        legend: Any = alt.Legend(title=None) if len(names) > 1 else None
+        legend: Any = alt.Legend(title=None) if len(names) > 1 and self.keyed else None
         return source.mark_line(clip=True, strokeWidth=width, strokeJoin="round", **mark).encode(
             self.x(),
             self.y(),
@@ -98,16 +99,16 @@ class Axes:
             layers.append(points.encode(self.x(), self.y()))
         return layers
 
-    def layers(self) -> list[alt.Chart]:
+    def layers(self, curves: bool = True) -> list[alt.Chart]:
         panel, layers = self.panel, []
         if panel.band:
-            low, high = (panel._cut(series) for series in panel.band)
+            low, high = (cut(panel, series) for series in panel.band)
             area = self.source("", low.index, y=low, high=high)
             area = area.mark_area(clip=True, color=style.MODEL, opacity=0.22)
             layers.append(area.encode(self.x(), self.y(), y2={"field": "high"}))
-        if (observed := panel._observed()) is not None:
-            layers += self.curve(OBSERVED, observed, 1.5, observed.count() < SPARSE)
-        for name, series in reversed(panel._lines()):
+        if (seen := observed(panel)) is not None:
+            layers += self.curve(OBSERVED, seen, 1.5, seen.count() < SPARSE)
+        for name, series in reversed(lines(panel) if curves else []):
             layers += self.curve(name, series, 2.2, panel.dots)
         for text, level in panel.levels.items():
             rule = alt.Chart({"values": [{"y": float(level), "text": text}]}).encode(self.y())
@@ -119,7 +120,7 @@ class Axes:
 
 def legend_of(panels: Sequence[Panel]) -> dict[str, tuple[str, list[int]]]:
     """Each name's color and dash, in order of first appearance."""
-    names = dict.fromkeys(name for panel in panels for name, _ in panel._lines())
+    names = dict.fromkeys(name for panel in panels for name, _ in lines(panel))
     own = [name for name in names if name != OBSERVED]
     colors, dashes = style.COLORS, style.DASHES
     legend = {
@@ -131,12 +132,14 @@ def legend_of(panels: Sequence[Panel]) -> dict[str, tuple[str, list[int]]]:
     return legend
 
 
-def arrange(panels: Sequence[Panel], layers: Sequence[list[alt.Chart]], columns: int) -> Any:
+def arrange(
+    panels: Sequence[Panel], layers: Sequence[Any], columns: int, heights: Sequence[int] = ()
+) -> Any:
     """Lay panels out in a grid with one legend."""
-    height = 260 if len(panels) == 1 else 180 if columns < 3 else 90
+    heights = heights or [260 if len(panels) == 1 else 180 if columns < 3 else 90] * len(panels)
     views = []
-    for panel, marks in zip(panels, layers, strict=True):
-        label = panel._label().strip()
+    for panel, marks, height in zip(panels, layers, heights, strict=True):
+        label = y_label(panel).strip()
         title = alt.Title(
             panel.title or label, subtitle=label if panel.title and label else alt.Undefined
         )

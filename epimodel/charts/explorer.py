@@ -1,106 +1,189 @@
-"""Sliders on a scenario, declared once and live both under a kernel and in the built book."""
+"""Sliders on a model, declared once and live under a kernel, in the book and in a saved page."""
 
 from __future__ import annotations
 
+import os
 from collections.abc import Mapping, Sequence
 from functools import cached_property
+from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
+from ..inputs import values as parts
+from ..inputs.files import write_text
 from ..inputs.quantities import ParameterError
+from ..model.definition import Model
 from ..model.parameters import Parameters
 from ..model.run import Run, simulate
-from ..model.scenarios import resolve
-from . import browser, markup
-from .controls import Range, control
-from .live_chart import ceiling, live_chart
-from .panel import Panel
+from ..model.scenarios import model_of
+from . import markup, page
+from .controls import control
+from .panel import Panel, series_of, titled
+from .readings import Reading, described
+from .view import Pane, Table, View, events_of, span, table_of
 from .widgets import Dashboard
+
+
+def _usual_readings(model: Model, columns: Sequence[str], reference: str) -> list[Reading]:
+    if isinstance(model, Parameters):
+        return [
+            Reading("Deaths by {day}", "cumulative_deaths"),
+            Reading(f"Change from the {reference}", "cumulative_deaths", compare="change"),
+            Reading("Peak, on {day}", take="highest", unit="a day"),
+        ]
+    readings = []
+    for column in columns[:6]:
+        label, unit = model.describe(column)
+        if len(columns) < 4:
+            peak = f"{label} at its highest, on {{day}}"
+            readings.append(Reading(peak, column, take="highest", form="number", unit=unit))
+        readings.append(Reading(f"{label} on {{day}}", column, form="number", unit=unit))
+    return readings
 
 
 class Explorer:
     """Sliders and a chart: `Explorer("nber/us", ["kappa", "r0"], data=data.deaths("US"))`.
 
-    `controls` names parameters, or maps each name to `(first, last, step)` or `None`. `show`
-    lists the panels: columns of a run, or a variant's share such as "alpha_share". `data` is a
-    table or several; each panel shows the first that has its column. `limits` maps a panel to
-    its `(bottom, top)`. `reference` is the name of the starting values.
+    `scenario` is a name or any `Model`. `controls` names parameters, or maps each name to
+    `(first, last, step)`, to `None`, or to values by name, which become buttons. One step of a
+    schedule has a name such as "mitigation[2020-03-20]". `show` lists the panels: each is a column
+    of a run, a variant's share such as "alpha_share", or a list of columns. `data` is a table or
+    several; each panel shows the first that has its column. `limits` maps a panel to its
+    `(bottom, top)`. `reference` names the gray curve. That stays at the starting values, or with
+    `versus={"vaccination_rate": 0}`, follows the sliders but for those changes. `readout` lists
+    the numbers to show, each a `Reading`.
     """
 
     def __init__(
         self,
-        scenario: Parameters | str,
-        controls: Sequence[str] | Mapping[str, Range | None],
-        show: Sequence[str] = ("daily_deaths",),
+        scenario: Model | str,
+        controls: Sequence[str] | Mapping[str, Any],
+        show: Sequence[str | Sequence[str]] | None = None,
         *,
         data: Any = None,
         limits: Mapping[str, tuple[float, float]] | None = None,
-        reference: str = "paper",
+        reference: str | None = None,
+        versus: Mapping[str, Any] | None = None,
+        readout: Sequence[Reading] | None = None,
         caption: str = "",
         alt: str = "",
     ) -> None:
-        base = resolve(scenario)
-        if callable(base.response):
+        base = model_of(scenario)
+        atkesons = isinstance(base, Parameters)
+        if isinstance(base, Parameters) and callable(base.response):
             raise ParameterError(
                 "An explorer cannot send a Python response function to the browser: "
-                "use response='exponential' or 'weitz'."
+                "use response='exponential' or 'weitz', or write a Model of your own."
             )
         keys = [controls] if isinstance(controls, str) else controls
         ranges = keys if isinstance(keys, Mapping) else dict.fromkeys(keys)
-        self._controls = [control(base, key, span) for key, span in ranges.items()]
-        for each in self._controls:  # refuse now a range whose ends the model would refuse later
+        made = [control(base, key, ends, ranges) for key, ends in ranges.items()]
+        for each in made:  # refuse now a range whose ends the model would refuse later
             base.replace(**{each.key: each.stops[0]}), base.replace(**{each.key: each.stops[-1]})
-        self._start, self._reference = simulate(base), reference
-        self._show = [show] if isinstance(show, str) else list(show)
-        self._caption, self._alt = caption, alt or caption or "The model at the sliders' settings"
+        problem, start = base.problem(), simulate(base)
+        # A number replaces a whole schedule, as in `simulate`.
+        versus = {
+            key: base.quantity(key).check(key, value)
+            for name, value in (versus or {}).items()
+            for key in _keys(base, name)
+        }
+        reference = reference or ("comparison" if versus else "paper" if atkesons else "start")
+        if show is None:
+            show = ["daily_deaths"] if atkesons else [problem.system.states]
+        shown = [
+            [s] if isinstance(s, str) else s for s in ([show] if isinstance(show, str) else show)
+        ]
         tables = [] if data is None else data if isinstance(data, list | tuple) else [data]
-        self._panels = [self._panel(name, tables, (limits or {}).get(name)) for name in self._show]
-
-    def _column(self, run: Run, name: str) -> Any:
-        shares = {f"{v.key}_share": run.variant_shares[v.name] for v in run.parameters.variants}
-        return shares[name] if name in shares else Panel(run, name)._series(run)
-
-    def _panel(self, name: str, tables: Sequence[Any], limits: tuple[float, float] | None) -> Panel:
-        ghost = self._column(self._start, name)
-        frames = [t.to_frame(self._show[0]) if isinstance(t, pd.Series) else t for t in tables]
-        frames = [getattr(frame, "frame", frame) for frame in frames]
-        observed = next((Panel(ghost, name)._series(f) for f in frames if name in f), None)
-        share = name.endswith(("_share", "seroprevalence"))
-        seen = 0 if observed is None else observed.loc[: ghost.index[-1]].max()
-        top = 1 if share or name == "activity" else ceiling(1.2 * max(ghost.max(), seen))
-        bottom, top = limits or (0, top)
-        label = f"{ghost.name}'s share of infections" if name.endswith("_share") else ""
-        curves = {self._reference.capitalize(): ghost}
-        return Panel(curves, name, data=observed, y=label, bottom=bottom, top=top, percent=share)
-
-    def _chart(self) -> Any:
-        horizons = [c.stops[-1] for c in self._controls if c.key == "days"]
-        longest = max([self._start.parameters.days, *horizons])
-        return live_chart(self._panels, longest, min(2, len(self._panels)))
+        tables = [t.to_frame(shown[0][0]) if isinstance(t, pd.Series) else t for t in tables]
+        own, other = table_of(start), table_of(simulate(base, **versus) if versus else start)
+        gray = reference[:1].upper() + reference[1:]
+        panes = [
+            _pane(base, names, own, {gray: other}, tables, (limits or {}).get(names[0]))
+            for names in shown
+        ]
+        drawn = [column for pane in panes for column in pane.columns]
+        readout = _usual_readings(base, drawn, reference) if readout is None else readout
+        for reading in readout:
+            if problem.find([reading.column]) != [reading.column]:
+                raise ParameterError(f"{reading.column} has groups: give the Reading one of them.")
+        self._view = View(
+            start,
+            made,
+            panes,
+            [described(reading, base.start) for reading in readout],
+            events_of(base, [each.key for each in made]),
+            reference,
+            versus,
+            caption,
+            alt or caption or "The model at the sliders' settings",
+        )
 
     @cached_property
     def _dashboard(self) -> Dashboard:
-        return Dashboard(self)
+        return Dashboard(self._view)
 
     @property
-    def parameters(self) -> Parameters:
+    def parameters(self) -> Any:
         """The parameters at the sliders' present positions."""
         return self.run.parameters
 
     @property
     def run(self) -> Run:
         """The run at the sliders' present positions."""
-        return self._dashboard.run if "_dashboard" in vars(self) else self._start
+        return self._dashboard.run if "_dashboard" in vars(self) else self._view.start
 
-    def _payload(self) -> dict[str, Any]:
-        return browser.payload(self)
+    def save(self, path: str | os.PathLike[str], title: str = "") -> None:
+        """Write one HTML file whose sliders work with no Python and no network."""
+        if Path(path).suffix.lower() not in (".html", ".htm"):
+            raise ParameterError(
+                f"Cannot write {path}: an explorer is a web page, so end in .html."
+            )
+        write_text(path, markup.document(title or Path(path).stem, page.fragment(self._view)))
 
     def __repr__(self) -> str:
         return "<Explorer>"
 
     def _repr_mimebundle_(self, **options: Any) -> dict[str, Any]:
         if markup.in_book():
-            spec = self._chart().to_dict(validate=False)
-            return {"text/html": markup.figure(spec, self._caption, self._alt, **self._payload())}
+            return {"text/html": page.fragment(self._view)}
         return {**self._dashboard.box._repr_mimebundle_(**options), "text/plain": repr(self)}
+
+
+def _keys(model: Model, name: str) -> list[str]:
+    keys = [key for key in parts.flatten(model.values()) if key.startswith(f"{name}[")]
+    return keys or [parts.single(model.values(), name)]
+
+
+def _pane(
+    model: Model,
+    names: Sequence[str],
+    own: Table,
+    gray: Mapping[str, Table],
+    tables: Any,
+    limits: Any,
+) -> Pane:
+    name, columns = names[0], model.problem().find(names)
+    ((reference, other),) = gray.items()
+    ghosts = [other[column] for column in columns]
+    frames = [getattr(table, "frame", table) for table in tables]
+    seen = next((series_of(Panel(None, name), frame) for frame in frames if name in frame), None)
+    if seen is not None and isinstance(seen.index, pd.DatetimeIndex) != (model.start is not None):
+        raise ParameterError(
+            f"The data for {name} and the model must both have dates, or both count days: give "
+            "Model a start date, or change the data's index."
+        )
+    curves = [*ghosts, *(own[column] for column in columns)]
+    curves += [] if seen is None else [seen.loc[: ghosts[0].index[-1]].dropna()]
+    atkesons = isinstance(model, Parameters)
+    share = atkesons and name.endswith(("_share", "seroprevalence"))
+    whole = share or (atkesons and name == "activity")
+    bottom, top = map(
+        float, limits or ((0, 1) if whole else span([c for c in curves if len(c)], 1.2))
+    )
+    labels, units = zip(*map(model.describe, names), strict=True)
+    label = titled(", ".join(labels), units[0] if len(set(units)) == 1 else "")
+    panel = Panel(
+        {reference: ghosts}, name, data=seen, y=label, bottom=bottom, top=top, percent=share
+    )
+    return Pane(panel, columns, stretches=not (limits or atkesons))

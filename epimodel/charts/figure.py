@@ -6,7 +6,7 @@ from typing import Any
 
 from . import markup
 from .drawing import draw
-from .panel import Panel
+from .panel import Panel, y_label
 
 
 class Figure:
@@ -16,14 +16,15 @@ class Figure:
         if not panels or not all(isinstance(panel, Panel) for panel in panels):
             raise TypeError(f"Figure takes one or more Panel objects, not {panels!r:.60}.")
         self.caption = caption
-        self.alt = alt or caption or "; ".join(panel._label() for panel in panels)
+        self.alt = alt or caption or "; ".join(y_label(panel) for panel in panels)
         self.chart = draw(panels, max(1, min(columns, len(panels))))
 
     def __repr__(self) -> str:
         return "<Figure>"
 
     def _repr_html_(self) -> str:
-        return markup.figure(self.chart.to_dict(validate=False), self.caption, self.alt)
+        spec = self.chart.to_dict(validate=False)
+        return markup.figure(spec, self.caption, self.alt, markup.in_book())
 
 
 def plot(

@@ -1,4 +1,4 @@
-"""The HTML around a chart."""
+"""The HTML around a chart, and the scripts that bring it to life."""
 
 from __future__ import annotations
 
@@ -6,11 +6,24 @@ import base64
 import html
 import json
 import os
+import re
+from functools import cache
+from pathlib import Path
 from typing import Any
 
 import vl_convert
 
 from . import style
+
+STATIC = Path(__file__).with_name("static")
+VEGA = "vega-bundle.js"
+# A page that has the text on the left needs the scripts on the right.
+SCRIPTS = {
+    'class="epi-figure': [VEGA, "figures.js"],
+    "epi-figure epi-explorer": ["solver.js", "readings.js", "controls.js", "explorer.js"],
+    '"sandbox":{': ["sandbox.js"],
+}
+STYLES = ["explorer.css"]
 
 
 def in_book() -> bool:
@@ -18,18 +31,50 @@ def in_book() -> bool:
     return os.environ.get("EPIMODEL_BOOK") == "1"
 
 
-def figure(spec: dict[str, Any], caption: str, alt: str, **explorer: Any) -> str:
-    """A static picture with its caption. In the book, `_static/figures.js` brings it to life."""
+@cache
+def asset(name: str) -> str:
+    """The text of a script or a style sheet."""
+    if name == VEGA:
+        return f"(function () {{\n{vl_convert.javascript_bundle()}\n}})();"  # type: ignore[call-arg]
+    folder = STATIC.parents[1] / "solvers" if name == "solver.js" else STATIC
+    return (folder / name).read_text("utf-8")
+
+
+def scripts_for(body: str) -> list[str]:
+    """The scripts that a page needs, in order."""
+    needed = (name for sign, names in SCRIPTS.items() if sign in body for name in names)
+    return list(dict.fromkeys(needed))
+
+
+def embedded(payload: Any) -> str:
+    """Data for a script, in which no text can end the element."""
+    text = json.dumps(payload, separators=(",", ":"), allow_nan=False).replace("<", "\\u003c")
+    return f'<script type="application/json">{text}</script>'
+
+
+def figure(spec: dict[str, Any], caption: str, alt: str, live: bool, **explorer: Any) -> str:
+    """A static picture with its caption, and if it is `live`, what `figures.js` needs."""
     svg = base64.b64encode(vl_convert.vegalite_to_svg(spec).encode()).decode()
     parts = [
         f'<img class="epi-static" style="max-width: 100%" alt="{html.escape(alt)}" '
         f'src="data:image/svg+xml;base64,{svg}">'
     ]
-    if in_book():
-        payload = {"spec": spec, "alt": alt, "dark": style.DARK, **explorer}
-        text = json.dumps(payload, separators=(",", ":"), allow_nan=False).replace("<", "\\u003c")
-        parts.append(f'<script type="application/json">{text}</script>')
+    if live:
+        parts.append(embedded({"spec": spec, "alt": alt, "dark": style.DARK, **explorer}))
     if caption:
         parts.append(f"<figcaption>{html.escape(caption)}</figcaption>")
     kind = "epi-explorer" if explorer else "epi-plot"
     return f'<figure class="epi-figure {kind}">{"".join(parts)}</figure>'
+
+
+def document(title: str, body: str) -> str:
+    """A whole page, with everything that it needs inside it."""
+    code = "\n".join(asset(name) for name in ["theme.js", *scripts_for(body)])
+    code = re.sub("<(?=/script|!--)", r"\\x3c", code, flags=re.IGNORECASE)  # in Vega's strings
+    return (
+        '<!doctype html>\n<html lang="en">\n<meta charset="utf-8">\n'
+        '<meta name="viewport" content="width=device-width, initial-scale=1">\n'
+        f"<title>{html.escape(title)}</title>\n<style>{''.join(map(asset, STYLES))}</style>\n"
+        f'<body class="epi-page"><main><h1>{html.escape(title)}</h1>{body}</main>\n'
+        f"<script>{code}</script></body></html>\n"
+    )

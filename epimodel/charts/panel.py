@@ -44,31 +44,55 @@ class Panel:
     levels: Mapping[str, float] = field(default_factory=dict)
     band: tuple[pd.Series, pd.Series] | None = None
 
-    def _lines(self) -> list[tuple[str, pd.Series]]:
-        named = self.curves if isinstance(self.curves, Mapping) else {"Model": self.curves}
-        return [
-            (str(name), self._series(curve))
-            for name, group in named.items()
-            for curve in (group if isinstance(group, list) else [group])
-        ]
 
-    def _observed(self) -> pd.Series | None:
-        return None if self.data is None else self._series(self.data)
+def lines(panel: Panel) -> list[tuple[str, pd.Series]]:
+    """Each curve's name and values. A column that has groups gives a curve for each."""
+    named = panel.curves if isinstance(panel.curves, Mapping) else {"Model": panel.curves}
+    found = []
+    for name, group in named.items():
+        for curve in group if isinstance(group, list) else [group]:
+            columns = curve.frame if isinstance(curve, Run) else ()
+            if parts := [key for key in columns if key.startswith(f"{panel.show}[")]:
+                prefix = f"{name}: " if len(named) > 1 else ""
+                describe = curve.parameters.describe
+                found += [(prefix + describe(key)[0], cut(panel, curve[key])) for key in parts]
+            else:
+                found.append((str(name), series_of(panel, curve)))
+    return found
 
-    def _series(self, curve: Curve) -> pd.Series:
-        if isinstance(curve, Run | DeathSeries):
-            curve = curve.frame
-        if isinstance(curve, pd.DataFrame):
-            smooth = self.show == "daily_deaths" and "smoothed_deaths" in curve
-            if self.show not in curve:
-                raise ValueError(unknown("column", self.show, map(str, curve.columns)))
-            curve = curve["smoothed_deaths" if smooth else self.show]
-        if not isinstance(curve, pd.Series):
-            raise TypeError(f"Cannot draw {curve!r:.40}: pass a run or a pandas Series.")
-        return self._cut(curve)
 
-    def _cut(self, series: pd.Series) -> pd.Series:
-        return series.sort_index().loc[self.since : self.until]
+def observed(panel: Panel) -> pd.Series | None:
+    """The observations behind the curves."""
+    return None if panel.data is None else series_of(panel, panel.data)
 
-    def _label(self) -> str:
-        return self.y or LABELS.get(self.show, self.show)
+
+def series_of(panel: Panel, curve: Curve) -> pd.Series:
+    """What a panel shows of a run, a table or a series."""
+    if isinstance(curve, Run | DeathSeries):
+        curve = curve.frame
+    if isinstance(curve, pd.DataFrame):
+        smooth = panel.show == "daily_deaths" and "smoothed_deaths" in curve
+        if panel.show not in curve:
+            raise ValueError(unknown("column", panel.show, map(str, curve.columns)))
+        curve = curve["smoothed_deaths" if smooth else panel.show]
+    if not isinstance(curve, pd.Series):
+        raise TypeError(f"Cannot draw {curve!r:.40}: pass a run or a pandas Series.")
+    return cut(panel, curve)
+
+
+def cut(panel: Panel, series: pd.Series) -> pd.Series:
+    """The part of a series that is within a panel."""
+    return series.sort_index().loc[panel.since : panel.until]
+
+
+def titled(label: str, unit: str) -> str:
+    """A label with its unit."""
+    return f"{label} ({unit})" if unit else label
+
+
+def y_label(panel: Panel) -> str:
+    """What the vertical axis measures."""
+    curves = panel.curves.values() if isinstance(panel.curves, Mapping) else [panel.curves]
+    runs = [curve for curve in curves if isinstance(curve, Run)]
+    own = titled(*runs[0].parameters.describe(panel.show)) if runs else None
+    return panel.y or own or LABELS.get(panel.show, panel.show)

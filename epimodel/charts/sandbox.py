@@ -10,9 +10,10 @@ from typing import Any
 from urllib.parse import parse_qsl, urlencode
 
 from .. import data as bundled
-from ..inputs.quantities import ParameterError, quantities, unknown
+from ..inputs.quantities import ParameterError, unknown
+from ..model.parameters import Parameters
 from ..model.scenarios import scenario, scenarios
-from . import browser
+from . import page
 from .explorer import Explorer
 
 BASE, VERSION = "2023/baseline", "1"
@@ -45,6 +46,7 @@ class Sandbox(Explorer):
             caption=caption,
             alt=alt,
         )
+        self._view.extras.update(self._extras(base))
         if link:
             self._dashboard.move(self._read(link))
 
@@ -54,8 +56,8 @@ class Sandbox(Explorer):
         return "#" + urlencode({**self._changes(self.parameters), "v": VERSION})
 
     def _changes(self, parameters: Any) -> dict[str, Any]:
-        start = browser.settings(self._start.parameters)
-        return {k: value for k, value in browser.settings(parameters).items() if value != start[k]}
+        start = page.settings(self._view.model)
+        return {k: value for k, value in page.settings(parameters).items() if value != start[k]}
 
     def _read(self, link: str) -> dict[str, Any]:
         pairs = parse_qsl(link.strip().rpartition("#")[2], keep_blank_values=True)
@@ -65,16 +67,14 @@ class Sandbox(Explorer):
                 f"The link {link!r} is cut short, repeats a setting, or comes from a newer book: "
                 f"it should end in v={VERSION}."
             )
-        controls = {control.key: control for control in self._controls}
+        controls = {control.key: control for control in self._view.controls}
         for key in texts.keys() - controls.keys():
             raise ParameterError(unknown("setting", key, controls))
-        parameters = self._start.parameters.replace(**texts)
+        parameters = scenario(BASE).replace(**texts)
         values = parameters.values() | {"response": parameters.response}
         return {key: values[key] for key in texts}
 
-    def _payload(self) -> dict[str, Any]:
-        variants = self._start.parameters.variants
-        groups = GROUPS | {f"{v.key}_{next(iter(quantities(v)))}": v.name for v in variants}
+    def _extras(self, base: Parameters) -> dict[str, Any]:
+        groups = GROUPS | {f"{variant.key}_arrival": variant.name for variant in base.variants}
         presets = {n: self._changes(scenario(n)) for n in scenarios() if n.startswith("2023/")}
-        sandbox = {"base": BASE, "version": VERSION, "presets": presets}
-        return super()._payload() | {"groups": groups, "sandbox": sandbox}
+        return {"groups": groups, "sandbox": {"base": BASE, "version": VERSION, "presets": presets}}

@@ -5,10 +5,18 @@ from __future__ import annotations
 from typing import Any
 
 MODEL, OBSERVED, GHOST = "#0072b2", "#d55e00", "#858585"
-TEXT, GRID = "#333333", "#e6e6e6"
+TEXT, MUTED, GRID, PAPER = "#333333", "#666666", "#e6e6e6", "#ffffff"
 # The model, then its counterfactuals; each has a dash of its own, so color is never the only cue.
 COLORS = [MODEL, "#009e73", "#cc79a7", "#e69f00", "#1a1a1a", "#56b4e9"]
 DASHES = [[1, 0], [7, 3], [2, 2], [9, 3, 2, 3], [4, 4], [12, 3]]
+# Darker shades, for text in a line's color.
+INKS = {
+    GHOST: MUTED,
+    OBSERVED: "#b34e00",
+    "#009e73": "#007a59",
+    "#cc79a7": "#a8477d",
+    "#e69f00": "#946600",
+}
 DARK = {
     MODEL: "#56b4e9",
     "#56b4e9": "#f0e442",
@@ -18,6 +26,12 @@ DARK = {
     GHOST: "#9a9a9a",
     TEXT: "#d4d8dd",
     GRID: "#343a42",
+    MUTED: "#a9b0b8",
+    PAPER: "#14181e",
+    "#b34e00": "#f5803a",
+    "#007a59": "#2fc79b",
+    "#a8477d": "#e09cc2",
+    "#946600": "#e69f00",
 }
 
 CONFIG: dict[str, Any] = {

@@ -3,30 +3,19 @@
 from __future__ import annotations
 
 from html import escape
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import altair as alt
 import ipywidgets as widgets
 
-from ..inputs.quantities import ParameterError, show_date
-from ..model.run import Run, simulate
-from ..solvers.single import SolverError
+from ..inputs.quantities import ParameterError
+from ..model.run import simulate
+from ..solvers.failures import SolverError
+from .controls import Control
 from .drawing import rounded
-from .live_chart import ceiling
-
-if TYPE_CHECKING:
-    from .explorer import Explorer
-
-
-def readout(run: Run, start: Run, reference: str) -> str:
-    """The total, the change from the starting values, and the peak."""
-    change = round(run.total_deaths - start.total_deaths, -2)
-    percent = f" ({change / start.total_deaths:+z.1%})" if start.total_deaths >= 1 else ""
-    return (
-        f"Deaths by {show_date(run.frame.index[-1])}: <b>{round(run.total_deaths, -2):,.0f}</b>. "
-        f"Change from the {escape(reference)}: <b>{change:+z,.0f}</b>{percent}. "
-        f"Peak: <b>{run.peak!r}</b>."
-    )
+from .live_chart import live_chart
+from .readings import read
+from .view import View, event_days, span, table_of
 
 
 class OneWayChart(alt.JupyterChart):
@@ -50,42 +39,47 @@ class OneWayChart(alt.JupyterChart):
         super().set_state(sync_data)
 
 
+def _widget(control: Control) -> Any:
+    # Each stop is boxed in a tuple, since ipywidgets takes None for no selection.
+    options = [(text, (stop,)) for text, stop in zip(control.texts, control.stops, strict=True)]
+    return (widgets.ToggleButtons if control.choice else widgets.SelectionSlider)(
+        options=options,
+        index=control.home,
+        description=control.label,
+        style={"description_width": "200px"},
+        layout={"width": "760px", "max_width": "100%"},
+    )
+
+
 class Dashboard:
     """The widgets of one explorer, and the run that they show."""
 
-    def __init__(self, explorer: Explorer) -> None:
-        self.explorer, self.run, self.paused = explorer, explorer._start, False
-        self.chart = OneWayChart(explorer._chart())
-        self.text = widgets.HTML(readout(self.run, self.run, explorer._reference))
+    def __init__(self, view: View) -> None:
+        self.view, self.run, self.paused = view, view.start, False
+        self.chart, self.text = OneWayChart(live_chart(view)), widgets.HTML()
         self.fit = widgets.Checkbox(description="Fit axes to the curve", indent=False)
-        self.fit.observe(self.update, "value")
         self.reset = widgets.Button(description="Reset")
         self.reset.on_click(lambda _: self.move({}))
-        self.sliders: dict[str, Any] = {}
-        rows = []
-        for control in explorer._controls:
-            slider = self.sliders[control.key] = widgets.SelectionSlider(
-                # Each stop is boxed in a tuple, since ipywidgets takes None for no selection.
-                options=[(t, (s,)) for t, s in zip(control.texts, control.stops, strict=True)],
-                index=control.home,
-                description=control.label,
-                style={"description_width": "230px"},
-                layout={"width": "580px"},
-            )
-            slider.observe(self.update, "value")
-            mark = widgets.Label(f"{explorer._reference}: {control.texts[control.home]}")
-            rows.append(widgets.HBox([slider, mark], layout={"flex": "none"}))
-        wider = "<style>.epi-controls .widget-readout {min-width: 150px; text-align: left}</style>"
-        controls = widgets.VBox(rows, layout={"max_height": "260px"}).add_class("epi-controls")
-        caption = widgets.HTML(wider + escape(explorer._caption))
+        self.sliders = {control.key: _widget(control) for control in view.controls}
+        for widget in (self.fit, *self.sliders.values()):
+            widget.observe(self.update, "value")
+        wider = "<style>.epi-controls .widget-readout {min-width: 310px; text-align: left}</style>"
+        groups: dict[str, list[Any]] = {}
+        for key, slider in self.sliders.items():
+            title = view.extras.get("groups", {}).get(key) or next(reversed(groups), "")
+            groups.setdefault(title, []).append(slider)
+        boxes = [widgets.VBox(rows).add_class("epi-controls") for rows in groups.values()]
+        controls = boxes[0] if len(boxes) == 1 else widgets.Tab(boxes, titles=list(groups))
+        caption = widgets.HTML(wider + escape(view.caption))
         buttons = widgets.HBox([self.reset, self.fit])
-        self.box = widgets.VBox([controls, self.chart, self.text, buttons, caption])
+        self.box = widgets.VBox([self.chart, self.text, controls, buttons, caption])
+        self.draw()
 
     def move(self, values: dict[str, Any]) -> None:
         """Put every slider at the given value, or else at its start, and redraw once."""
         self.paused = True
         try:
-            for control in self.explorer._controls:
+            for control in self.view.controls:
                 slider, value = self.sliders[control.key], control.stops[control.home]
                 value = values.get(control.key, value)
                 if (value,) not in [boxed for _, boxed in slider.options]:
@@ -101,22 +95,33 @@ class Dashboard:
         """Solve at the sliders' positions and redraw."""
         if self.paused:
             return
-        explorer = self.explorer
         try:
             values = {key: slider.value[0] for key, slider in self.sliders.items()}
-            self.run = simulate(explorer._start.parameters, **values)
+            self.run = simulate(self.view.model, **values)
+            self.draw()
         except (ParameterError, SolverError) as error:
             self.text.value = f"<b>The chart is out of date.</b> {escape(str(error))}"
-            return
-        curves = [explorer._column(self.run, name) for name in explorer._show]
-        clipped = False
+
+    def draw(self) -> None:
+        """Send the present run to the chart and the read-out."""
+        view, model, clipped = self.view, self.run.parameters, False
+        table, other = table_of(self.run), table_of(view.other(self.run))
         params: Any = self.chart.params
         with self.chart.hold_sync():
-            params.curves = [rounded(curve) for curve in curves]
-            params.last = self.run.parameters.days
-            for i, (curve, panel) in enumerate(zip(curves, explorer._panels, strict=True)):
-                top = ceiling(curve.max()) if self.fit.value else float(panel.top or 1)
-                setattr(params, f"top{i}", float(top))
-                clipped |= bool(curve.max() > 1.001 * top)
-        note = " The curve runs off the chart." if clipped else ""
-        self.text.value = readout(self.run, explorer._start, explorer._reference) + note
+            params.curves = [rounded(table[column]) for column in view.drawn]
+            params.others = [rounded(other[column]) for column in view.drawn if view.versus]
+            params.last, params.events = model.days, event_days(view.events, model)
+            for i, (panel, columns, stretches) in enumerate(view.panes):
+                curves = [table[column] for column in columns]
+                low, high = span(curves)
+                bottom, top = float(panel.bottom or 0), float(panel.top or 0)
+                if self.fit.value:
+                    bottom, top = low, high
+                elif stretches:
+                    bottom, top = min(bottom, low), max(top, high)
+                setattr(params, f"bottom{i}", bottom)
+                setattr(params, f"top{i}", top)
+                clipped |= any(curve.max() > top + 0.001 * (top - bottom) for curve in curves)
+        pairs = [read(reading, table, other, model.start) for reading in view.readings]
+        text = " ".join(f"{escape(label)}: <b>{escape(value)}</b>." for label, value in pairs)
+        self.text.value = text + (" The curve runs off the chart." if clipped else "")

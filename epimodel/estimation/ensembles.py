@@ -1,4 +1,4 @@
-"""`ensemble`: one scenario at many settings."""
+"""`ensemble`: one model at many settings."""
 
 from __future__ import annotations
 
@@ -10,34 +10,34 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..inputs.quantities import ParameterError, as_date, unknown
-from ..model.measures import LABELS
+from ..inputs import values as parts
+from ..inputs.quantities import ParameterError
+from ..model.definition import Model
 from ..model.parameters import Parameters
-from ..model.run import simulate
-from ..model.scenarios import resolve
+from ..model.run import calendar
+from ..model.scenarios import model_of
+from ..solvers import single
 from ..solvers.batch import solve_batch
-from ..solvers.single import SolverError
-from ..solvers.system import System, numbers
+from ..solvers.failures import SolverError
+from ..solvers.problem import Array
 
-CHUNK = 5000  # members whose working arrays fit in the processor's cache
 MAX_BYTES = 4e9
-TOLERANCE = 5e-5  # of the estimated error in total deaths
-# A pass through a batch takes about as long as this many single runs, for each step a day.
-BREAK_EVEN = 20
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Ensemble:
     """Many runs. `members` has a row for each, and `runs["daily_deaths"]` a column for each."""
 
-    parameters: Parameters
+    parameters: Any
     members: pd.DataFrame
     _frames: Mapping[str, pd.DataFrame]
 
     def __getitem__(self, column: str) -> pd.DataFrame:
-        if column not in self._frames:
-            raise KeyError(f"{column!r} was not kept: pass keep=[{column!r}] to ensemble.")
-        return self._frames[column]
+        if column in self._frames:
+            return self._frames[column]
+        if groups := {k: v for k, v in self._frames.items() if k.startswith(f"{column}[")}:
+            return pd.concat(groups, axis=1)
+        raise KeyError(f"{column!r} was not kept: pass keep=[{column!r}] to ensemble.")
 
     @property
     def total_deaths(self) -> pd.Series:
@@ -49,10 +49,14 @@ class Ensemble:
         if not 0 <= level <= 1:
             raise ParameterError(f"level = {level} is not a share: write 90% as 0.9.")
         frame = self[column]
+        if column not in self._frames:
+            raise ParameterError(f"{column} has groups: name one, such as {frame.columns[0][0]!r}.")
         low, high = np.quantile(frame, [(1 - level) / 2, (1 + level) / 2], axis=1)
         return pd.Series(low, frame.index), pd.Series(high, frame.index)
 
     def __repr__(self) -> str:
+        if "cumulative_deaths" not in self._frames:
+            return f"{len(self.members):,} runs, with {', '.join(self._frames)}"
         low, middle, high = self.total_deaths.quantile([0.05, 0.5, 0.95])
         return (
             f"{len(self.members):,} runs. Total deaths: median {middle:,.0f}, "
@@ -60,102 +64,105 @@ class Ensemble:
         )
 
 
-def _numbers(base: Parameters, members: pd.DataFrame) -> dict[str, Any]:
+def _member(base: Model, members: pd.DataFrame, i: int) -> Model:
+    try:
+        return base.replace(**{key: members[key].iloc[i] for key in members})
+    except ParameterError as error:
+        raise ParameterError(f"Member {members.index[i]}: {error}") from None
+
+
+def _numbers(base: Model, members: pd.DataFrame) -> dict[str, Array]:
     """Each column as floats, once every member is known to be valid."""
     columns = {}
     for key, column in members.items():
-        quantity = base._quantity(key)
-        if key in ("start", "days"):
-            raise ParameterError(f"{key} must be the same for all members: set it in the scenario.")
-        if quantity.kind == "date":
-            days = {value: (as_date(key, value) - base.start).days for value in column.unique()}
-            column = column.map(days)
-        elif quantity.kind == "integer" or column.dtype.kind not in "iuf":
-            column = column.map({value: quantity.check(key, value) for value in column.unique()})
+        quantity = base.quantity(key)
+        if parts.single(base.values(), key) != key:
+            raise ParameterError(
+                f"{key} follows a schedule, which a number would replace: vary one of its values, "
+                f"such as {parts.single(base.values(), key)!r}, or give each member a schedule."
+            )
+        if quantity.kind != "number" or column.dtype.kind not in "iuf":
+            checked = {value: quantity.check(key, value) for value in column.unique()}
+            column = column.map({k: parts.day_of(v, base.start) for k, v in checked.items()})
         columns[key] = column.to_numpy(float)
     # Every rule limits one parameter or the gap between two, so only the extremes can break it.
     sides = [*columns.values(), *(a - b for a, b in combinations(columns.values(), 2))]
     for i in sorted({int(pick(side)) for side in sides for pick in (np.argmin, np.argmax)}):
-        try:
-            _member(base, members, i)
-        except ParameterError as error:
-            raise ParameterError(f"Member {members.index[i]}: {error}") from None
+        _member(base, members, i)
     return columns
 
 
-def _member(base: Parameters, members: pd.DataFrame, i: int) -> Parameters:
-    return base.replace(**{key: members[key].iloc[i] for key in members})
+def _solve(base: Model, members: pd.DataFrame, columns: Sequence[str]) -> Array:
+    """The table by column, day and member, for members that differ only in single numbers."""
+    problem, varied = base.problem(), _numbers(base, members)
+    table, waiting = solve_batch(problem, varied, columns)
+    for i in waiting:
+        one = problem.at({key: float(column[i]) for key, column in varied.items()})
+        try:
+            table[:, :, i] = single.columns(one, single.solve(one), columns)
+        except (SolverError, ParameterError) as error:
+            raise type(error)(f"Member {members.index[i]}: {error}") from error
+    return table
 
 
-def _accurate(deaths: Any, error: Any, coarser: Any, model: str) -> Any:
-    """Whether each member's cumulative deaths, by day and member, can be trusted.
-
-    The running estimate misses errors made while a strain is tiny. Those shift a wave in time,
-    which matters if the run ends during the wave or if the wave follows a long lull. Such members,
-    and all of SIRD, whose waves are the fastest, must also agree with a pass at twice the step,
-    whose error is 16 times as large.
-    """
-    weekly = -np.diff(deaths[::-7], axis=0) / deaths[-1]  # latest first
-    around = np.minimum(np.maximum.accumulate(weekly), np.maximum.accumulate(weekly[::-1])[::-1])
-    lull = ((weekly < around / 20) & (around > 1e-4)).any(axis=0)
-    calm = ~lull & (weekly[:1].sum(axis=0) < 0.02) & (len(weekly) > 0) & (model == "seihr")
-    agreed = np.abs(deaths[-1] - coarser) <= 4 * TOLERANCE * deaths[-1]
-    return (error < TOLERANCE) & (calm | agreed)
+def _solve_wholes(base: Model, members: pd.DataFrame, columns: Sequence[str]) -> Array:
+    """The same for members with schedules or arrays. Those with the same dates share a batch."""
+    table = np.empty((len(columns), base.days + 1, len(members)))
+    models = [_member(base, members, i) for i in range(len(members))]
+    names = dict.fromkeys(map(parts.name_of, members))
+    rows = [parts.flatten({name: model.values()[name] for name in names}) for model in models]
+    batches: dict[tuple[str, ...], list[int]] = {}
+    for i, row in enumerate(rows):
+        batches.setdefault(tuple(row), []).append(i)
+    for at in batches.values():
+        flat = pd.DataFrame([rows[i] for i in at], members.index[at])
+        differing = flat.columns[flat.nunique() > 1]
+        flat = flat[differing if len(differing) else flat.columns[:1]]
+        table[:, :, at] = _solve(models[at[0]], flat, columns)
+    return table
 
 
 def ensemble(
-    scenario: Parameters | str,
+    scenario: Model | str,
     members: pd.DataFrame | Mapping[str, Any],
     /,
     *,
-    keep: Sequence[str] = ("daily_deaths",),
+    keep: Sequence[str] | None = None,
     **changes: Any,
 ) -> Ensemble:
-    """Solve a scenario once for each row of `members`: `ensemble("nber/us", {"r0": [2, 3, 4]})`.
+    """Solve a model once for each row of `members`: `ensemble("nber/us", {"r0": [2, 3, 4]})`.
 
-    `keep` names the columns of a run to keep, besides `cumulative_deaths`. `changes` apply to all
+    `keep` names the columns of a run to keep: by default all of your own model's, and Atkeson's
+    `daily_deaths`. His `cumulative_deaths` are always kept. A member's value may be a schedule, and
+    one step of a schedule has a name such as "mitigation[2020-03-20]". `changes` apply to all
     members, in place of any column of the same name.
     """
-    base, members = resolve(scenario, **changes), pd.DataFrame(members)
-    members = members.drop(columns=list(changes), errors="ignore")
+    base = model_of(scenario, **changes)
+    if isinstance(members, Mapping):
+        members = {key: list(v) if np.ndim(v) > 1 else v for key, v in members.items()}
+    try:
+        members = pd.DataFrame(members).drop(columns=list(changes), errors="ignore")
+    except ValueError as error:
+        raise ParameterError(
+            f"members needs one equally long list for each name: {error}."
+        ) from None
     if members.empty:
         raise ParameterError("members is empty: give values for a parameter, as in {'r0': [2, 3]}.")
-    columns = list(
-        dict.fromkeys(["cumulative_deaths", *([keep] if isinstance(keep, str) else keep)])
-    )
-    for column in set(columns) - set(LABELS):
-        raise ParameterError(unknown("column", column, LABELS))
-    shape = (len(columns), base.days + 1, len(members))
-    if (size := 8 * np.prod(shape, dtype=float)) > MAX_BYTES:
+    for key in {"start", "days", "initial"}.intersection(members) - set(
+        vars(base).get("parameters", ())
+    ):
+        raise ParameterError(f"{key} must be the same for all members: set it in the scenario.")
+    problem, kept = base.problem(), [keep] if isinstance(keep, str) else keep
+    if isinstance(base, Parameters):
+        kept = ["cumulative_deaths", *(["daily_deaths"] if kept is None else kept)]
+    columns = problem.find(problem.system.columns if kept is None else kept)
+    if (size := 8.0 * len(columns) * (base.days + 1) * len(members)) > MAX_BYTES:
         raise ParameterError(
             f"{len(members):,} members over {base.days:,} days need {size / 1e9:.1f} GB, and the "
             f"limit is {MAX_BYTES / 1e9:.0f} GB: solve them in parts, or keep fewer columns."
         )
-    varied, system = _numbers(base, members), System.of(base, list(members))
-    table, waiting = np.full(shape, np.nan), np.ones(len(members), bool)
-
-    # A step must be shorter than about twice the shortest stay in a compartment.
-    v: dict[str, Any] = numbers(base) | varied
-    fastest = np.maximum(
-        v["onset_rate"] + v["recovery_rate"], (base.model == "seihr") / v["death_delay"]
-    )
-    for steps in (1, 2, 4, 8, 16, 32):
-        ready = np.flatnonzero(waiting & (fastest <= 2 * steps))
-        if len(ready) < BREAK_EVEN * steps:
-            continue
-        for part in np.array_split(ready, -(-len(ready) // CHUNK)):
-            values = v | {key: column[part] for key, column in varied.items()}
-            with np.errstate(all="ignore"):  # a member that overflows is solved again
-                path, error = solve_batch(system, values, base.response, columns, steps)
-                accurate = _accurate(path[:, 0], error, table[0, -1, part], base.model)
-            table[:, :, part] = path.swapaxes(0, 1)
-            waiting[part] = ~(accurate & np.isfinite(path).all(axis=(0, 1)))
-    for i in map(int, np.flatnonzero(waiting)):
-        try:
-            table[:, :, i] = simulate(_member(base, members, i)).frame[columns].T
-        except (SolverError, ParameterError) as problem:
-            raise type(problem)(f"Member {members.index[i]}: {problem}") from problem
-
-    dates = pd.date_range(base.start, periods=base.days + 1, name="date")
-    frames = [pd.DataFrame(each, dates, members.index, copy=False) for each in table]
+    cells = members.select_dtypes(exclude="number").to_numpy(object).flat
+    wholes = any(isinstance(c, Mapping | parts.Schedule) or np.ndim(c) for c in cells)
+    table = (_solve_wholes if wholes else _solve)(base, members, columns)
+    frames = [pd.DataFrame(each, calendar(base), members.index, copy=False) for each in table]
     return Ensemble(base, members, dict(zip(columns, frames, strict=True)))

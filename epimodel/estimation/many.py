@@ -14,7 +14,7 @@ from tqdm import tqdm
 from ..inputs.quantities import ParameterError, as_date
 from ..model.run import simulate
 from ..model.scenarios import resolve
-from ..solvers.single import SolverError
+from ..solvers.failures import SolverError
 from . import target
 from .fitting import Fit, FitWarning, fit
 
@@ -86,10 +86,7 @@ def forecasts(series: Any, cutoff: Any, days: int = 56, **options: Any) -> pd.Da
     paper = resolve(
         options.get("scenario") or target.starting_scenario(fitted.start, cutoff.date())
     )
-    scale = fitted.population / paper.population
-    paper = paper.replace(
-        population=fitted.population, initial_exposed=paper.initial_exposed * scale
-    )
+    paper = target.scaled(paper, fitted.population)
     plain = paper.replace(kappa=0, seasonal_size=0, variants=[])
     free = {"r0": (1.01, 8), "initial_exposed": (1e-4, plain.population / 20)}
     seir = quiet_fit(known, options | {"scenario": plain, "free": free}).parameters

@@ -10,14 +10,14 @@ import pandas as pd
 from tqdm import tqdm
 
 from ..inputs.quantities import ParameterError
-from ..model.parameters import Parameters
-from ..model.scenarios import resolve
+from ..model.definition import Model
+from ..model.scenarios import model_of
 from .ensembles import Ensemble, ensemble
 from .space import Free, Space
 
 
 def plausible(
-    scenario: Parameters | str,
+    scenario: Model | str,
     free: Free,
     error: Callable[[Ensemble], pd.Series],
     limit: float,
@@ -36,7 +36,7 @@ def plausible(
     """
     if not (isinstance(size, int) and size >= 10):
         raise ParameterError(f"size = {size!r}: give a whole number, 10 or more.")
-    space, random = Space(resolve(scenario), free), np.random.default_rng(seed)
+    space, random = Space(model_of(scenario), free), np.random.default_rng(seed)
 
     def members(points: np.ndarray) -> pd.DataFrame:
         return pd.DataFrame([space.settings(point) for point in points])

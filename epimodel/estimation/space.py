@@ -8,7 +8,9 @@ from typing import Any
 
 import numpy as np
 
+from ..inputs import values as parts
 from ..inputs.quantities import ParameterError
+from ..model.definition import Model
 from ..model.parameters import Parameters
 
 Free = Sequence[str] | Mapping[str, tuple[Any, Any] | None]
@@ -30,35 +32,52 @@ SMOOTH_DATES = ("seasonal_peak", "fatigue_date")  # all other dates switch at mi
 class Space:
     """Bounds for each free parameter. A range that spans a factor of ten is searched in logs."""
 
-    def __init__(self, base: Parameters, free: Free) -> None:
+    def __init__(self, base: Model, free: Free) -> None:
         free = [free] if isinstance(free, str) else free
         given = free if isinstance(free, Mapping) else dict.fromkeys(free)
         if not given:
             raise ParameterError("No parameter is free: name at least one, such as 'kappa'.")
+        given = {parts.single(base.values(), key): ends for key, ends in given.items()}
         self.base, self.keys = base, list(given)
-        self.dated = np.array([base._quantity(key).kind == "date" for key in given])
+        self.dated = np.array([base.quantity(key).kind == "date" for key in given])
         self.low, self.high = np.array([self._limits(*item) for item in given.items()]).T
         self.log = ~self.dated & (self.low > 0) & (self.high >= 10 * self.low)
         self.whole = self.dated & ~np.isin(self.keys, SMOOTH_DATES)
         self._ends = self._scaled(self.low), self._scaled(self.high)
 
     def _limits(self, key: str, given: tuple[Any, Any] | None) -> tuple[float, float]:
-        base, quantity = self.base, self.base._quantity(key)
-        if quantity.kind == "integer" or quantity.slider is None:
+        base, quantity = self.base, self.base.quantity(key)
+        atkesons = isinstance(base, Parameters)
+        if quantity.kind == "integer" or (atkesons and quantity.slider is None):
             raise ParameterError(f"{key} cannot be fitted: set it in the scenario instead.")
-        if given is None and key in BOUNDS:
+        if given is None and atkesons and key in BOUNDS:
             return BOUNDS[key]
-        if given is None and key == "initial_exposed":
+        if given is None and isinstance(base, Parameters) and key == "initial_exposed":
             return 1e-4, base.population / 1000
-        pair = quantity.slider[:2] if given is None else given
+        pair = (
+            given
+            if given is not None
+            else quantity.slider[:2]
+            if quantity.slider
+            else self._around(key)
+        )
         if not isinstance(pair, Sequence | np.ndarray) or len(pair) != 2:
             raise ParameterError(f"The bounds of {key} are {given!r}: give a pair, (low, high).")
-        low, high = (base.replace(**{key: end}).values()[key] for end in pair)
+        low, high = (parts.flatten(base.replace(**{key: end}).values())[key] for end in pair)
         if not low < high:
             raise ParameterError(f"The bounds of {key} are {low} and {high}: put the lower first.")
         if quantity.kind == "date":
             return (low - base.start).days, (high - base.start).days
         return low, high
+
+    def _around(self, key: str) -> list[float]:
+        """From a hundredth of a parameter's value to a hundred times it, within its range."""
+        value, quantity = parts.flatten(self.base.values())[key], self.base.quantity(key)
+        if quantity.kind == "date" or value == 0:
+            raise ParameterError(
+                f"{key} = {value} needs bounds: give free={{{key!r}: (low, high)}}."
+            )
+        return sorted(np.clip([value / 100, value * 100], quantity.low, quantity.high).tolist())
 
     def _scaled(self, values: Any) -> Any:
         return np.where(self.log, np.log(np.where(self.log, values, 1)), values)

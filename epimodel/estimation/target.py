@@ -9,7 +9,10 @@ import pandas as pd
 
 from .. import data
 from ..inputs.quantities import ParameterError, as_date
+from ..inputs.values import as_when, day_of
+from ..model.definition import Model
 from ..model.parameters import Parameters
+from ..model.run import calendar
 from ..model.scenarios import resolve
 
 DAY0 = Parameters().start
@@ -84,3 +87,51 @@ def starting_scenario(day0: date, last: date) -> Parameters:
     return us.replace(
         fatigue_date=us.fatigue_date + (day0 - DAY0), seasonal_peak=us.seasonal_peak + (day0 - DAY0)
     )
+
+
+def scaled(base: Parameters, population: Any) -> Parameters:
+    """A scenario for another population, with the same share exposed on day 0."""
+    people = base.quantity("population").check("population", population)
+    seeded = base.initial_exposed * people / base.population
+    return base.replace(population=people, initial_exposed=seeded)
+
+
+def observations(
+    series: Any, model: Model, quantity: str, start: Any, end: Any
+) -> tuple[Model, pd.Series]:
+    """A series on a model's own calendar, and the model with enough days to reach its end."""
+    if (found := model.problem().find([quantity])) != [quantity]:
+        raise ParameterError(
+            f"{quantity} has groups: match one, such as {found[0]!r}, or report their sum."
+        )
+    if isinstance(series, str | data.DeathSeries):
+        series = deaths_of(series)["total" if quantity == "cumulative_deaths" else "smooth"]
+    series = getattr(series, "frame", series)
+    if isinstance(series, pd.DataFrame):
+        if quantity not in series and series.shape[1] > 1:
+            raise ParameterError(f"The table has no column {quantity!r}: pass the one to match.")
+        series = series[quantity] if quantity in series else series.iloc[:, 0]
+    try:
+        series = pd.Series(series).astype(float).dropna()
+    except (ValueError, TypeError) as error:
+        raise ParameterError(f"The observations are not one series of numbers: {error}.") from None
+
+    def day(name: str, when: Any) -> float:
+        return day_of(as_when(name, when), model.start)
+
+    series.index = [day("An observation's date", when) for when in series.index]
+    series = series.sort_index().loc[
+        None if start is None else day("start", start) : None if end is None else day("end", end)
+    ]
+    if not series.any():
+        raise ParameterError("There is nothing to fit: the observations are all missing or zero.")
+    for wrong, cause in [
+        (series.index < 0, "is before day 0: begin the model sooner, or give start="),
+        (series.index % 1 != 0, "is not a whole day"),
+        (series.index.duplicated(), "has two observations: keep one"),
+        (series.abs() == float("inf"), "has an infinite value"),
+    ]:
+        if wrong.any():
+            raise ParameterError(f"Day {series.index[wrong][0]:g} of the observations {cause}.")
+    model = model.replace(days=max(model.days, int(series.index[-1])))
+    return model, series.set_axis(calendar(model)[series.index.astype(int)])

@@ -9,6 +9,7 @@ import numbers
 from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import date, datetime
+from functools import cache
 from typing import Any, Literal
 
 EARLIEST, LATEST = date(1800, 1, 1), date(2150, 12, 31)
@@ -31,12 +32,13 @@ class Quantity:
     slider: tuple[Any, Any, float] | None = None  # first, last, step
     kind: Literal["number", "integer", "date"] = "number"
     hint: str = ""
+    schedule: bool = False  # whether it may follow one
 
     def check(self, name: str, value: object) -> Any:
         """Return `value` as a float, int or date, or raise an error that names it."""
         if self.kind == "date":
             return as_date(name, value)
-        number = _as_number(name, value)
+        number = as_number(name, value)
         if not self.low <= number <= self.high:
             raise ParameterError(
                 f"{name} = {value} is out of range: use a value from {self.low:,.12g} to "
@@ -52,7 +54,7 @@ class Quantity:
         """Format a value for a reader, with its unit."""
         if isinstance(value, date):
             return show_date(value)
-        text = f"{value:,.0f}" if value >= 1000 else f"{value:.4g}"
+        text = show_number(value) if isinstance(value, float | int) else str(value)
         return f"{text} {self.unit}".strip()
 
 
@@ -63,7 +65,18 @@ def declare(default: Any, *args: Any, **kwargs: Any) -> Any:
 
 def quantities(owner: Any) -> dict[str, Quantity]:
     """The declared quantities of a dataclass, by field name."""
-    return {f.name: f.metadata["quantity"] for f in dataclasses.fields(owner) if f.metadata}
+    kind: Any = owner if isinstance(owner, type) else type(owner)
+    return _declared(kind)
+
+
+@cache
+def _declared(kind: Any) -> dict[str, Quantity]:
+    return {f.name: f.metadata["quantity"] for f in dataclasses.fields(kind) if f.metadata}
+
+
+def show_number(value: float) -> str:
+    """A number with four digits, or all those before the point."""
+    return f"{value:,.0f}" if 1000 <= abs(value) < 1e15 else f"{value:.4g}"
 
 
 def show_date(day: date) -> str:
@@ -89,7 +102,8 @@ def as_date(name: str, value: object) -> date:
     return day
 
 
-def _as_number(name: str, value: object) -> float:
+def as_number(name: str, value: object) -> float:
+    """Read a finite number, or text such as 2.5e5."""
     number = math.nan
     if isinstance(value, str | numbers.Real) and not isinstance(value, bool):
         try:

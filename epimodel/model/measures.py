@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+from types import SimpleNamespace
 from typing import Any
 
-from ..solvers.tracing import exp, maximum
+import numpy as np
+
 from . import equations
-from .equations import TINY, Number, State
+from .equations import TINY, Number
 
 # Transmission is taken to go with the square of activity: a contact needs two people to be out.
 # Atkeson leaves this elasticity open, and no death count depends on it.
@@ -31,30 +33,30 @@ LABELS = {
 }
 
 
-def measures(t: Number, day: Number, x: State, p: Any) -> dict[str, Number]:
+def measures(t: Number, x: Any, p: Any) -> dict[str, Number]:
     """The columns of a run's table, then each strain's share of the infectious."""
-    carriers = [strain.I + strain.Ib for strain in x.strains]
-    shares = [count / maximum(sum(carriers), TINY) for count in carriers]
-    reach = [v.transmissibility * (x.S + v.immune_escape * x.R) for v in p.strains]
+    carriers, v = x.I + x.Ib, p.strains
+    shares = carriers / np.maximum(carriers.sum(), TINY)
+    reach = v.transmissibility * (x.S + v.immune_escape * x.R)
     # The original strain takes the weight that the others leave, so day 0 is defined too.
-    mean_reach = reach[0] + sum(s * (r - reach[0]) for s, r in zip(shares, reach, strict=True))
+    mean_reach = reach[0] + (shares[1:] * (reach[1:] - reach[0])).sum()
     deaths = equations.death_rate(x, p)
-    change = equations.death_rate(equations.rates(t, day, x, p), p)  # deaths are linear in x
+    change = equations.death_rate(SimpleNamespace(**equations.rates(t, x, p)), p)  # linear in x
     return {
         "daily_deaths": p.population * deaths,
         "cumulative_deaths": p.population * x.D,
         "susceptible": p.population * x.S,
-        "exposed": p.population * sum(strain.E + strain.Eb for strain in x.strains),
-        "infectious": p.population * sum(carriers),
+        "exposed": p.population * (x.E + x.Eb).sum(),
+        "infectious": p.population * carriers.sum(),
         "hospitalized": p.population * x.H,
         "immune": p.population * (x.R + x.R_O),
         "cumulative_infections": p.population * x.infections,
-        "effective_r": equations.reproduction(t, day, x, p) * mean_reach,
-        "seasonal_r0": p.r0 * exp(equations.season(t, p)),
+        "effective_r": equations.reproduction(t, x, p) * mean_reach,
+        "seasonal_r0": p.r0 * np.exp(equations.season(t, p)),
         "activity": equations.response(t, x, p) ** (1 / ACTIVITY_ELASTICITY),
         "kappa": equations.kappa(t, p),
-        "death_growth": change / maximum(deaths, 1e-14),  # fades out below the solver's precision
+        "death_growth": change / np.maximum(deaths, 1e-14),  # fades below the solver's precision
         "combined_seroprevalence": 1 - x.S,
         "infection_seroprevalence": x.antibodies,
-        **{f"share_{i}": share for i, share in enumerate(shares)},
+        **{f"{key}_share": share for key, share in zip(v.keys, shares, strict=True)},
     }

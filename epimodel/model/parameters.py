@@ -11,9 +11,11 @@ from typing import Any
 
 import pandas as pd
 
+from ..inputs import values as parts
 from ..inputs.quantities import ParameterError, Quantity, declare, quantities, unknown
+from .atkeson import Atkeson
+from .definition import HORIZON
 
-MAX_DAYS = 36_525  # 100 years
 MODELS = ("seihr", "sird")
 RESPONSES = ("exponential", "weitz")
 _SHARE = "It is a share: write 5% as 0.05."
@@ -25,6 +27,19 @@ def _reject_unknown(names: Any, known: Any) -> None:
             raise ParameterError(unknown("parameter", name, known))
 
 
+def _dated(name: str, schedule: parts.Schedule, quantity: Quantity) -> Any:
+    if not quantity.schedule:
+        raise ParameterError(
+            f"{name} cannot follow a schedule: only mitigation and vaccination_rate can. In a "
+            "Model of your own, any parameter can."
+        )
+    for when, _ in schedule.steps:
+        if not isinstance(when, date):
+            raise ParameterError(f"{name} changes on {when:g}: write a date, like '2020-03-20'.")
+    quantity.check(name, schedule.before)
+    return parts.checked(name, schedule, quantity)
+
+
 class _Checked:
     """Suggests the right name for a misspelt argument, and checks each declared field."""
 
@@ -34,10 +49,14 @@ class _Checked:
 
     def _check_fields(self, prefix: str = "") -> None:
         for name, quantity in quantities(self).items():
-            value = getattr(self, name)
-            inherited = value is None and getattr(type(self), name) is None
-            if not inherited:
-                object.__setattr__(self, name, quantity.check(prefix + name, value))
+            value, default = getattr(self, name), getattr(type(self), name)
+            if parts.is_schedule(value):
+                value = parts.scheduled(prefix + name, value, default, date.min)
+            if isinstance(value, parts.Schedule):
+                value = _dated(prefix + name, value, quantity)
+            elif value is not None or default is not None:
+                value = quantity.check(prefix + name, value)
+            object.__setattr__(self, name, value)
 
 
 # fmt: off
@@ -83,8 +102,12 @@ class Variant(_Checked):
 
 # fmt: off
 @dataclass(frozen=True, kw_only=True, repr=False)
-class Parameters(_Checked):
-    """Everything that one run needs. The defaults are the US in 2020, with no shocks.
+class Parameters(_Checked, Atkeson):
+    """Atkeson's `Model`, with all that one run needs. The defaults are the US, with no shocks.
+
+    `mitigation` and `vaccination_rate` may be schedules, such as `{"2020-03-20": 0.9,
+    "2020-05-15": 0}` or a dated Series. Each value holds from its date until the next, whatever
+    the start and end dates say. Before the first date nothing changes.
 
     `response` is "exponential", "weitz", or your own function that maps alarm (kappa times
     daily deaths per head) to the share of transmission that remains. `model` is "seihr", or
@@ -133,7 +156,7 @@ class Parameters(_Checked):
         low=0.1, high=3650, slider=(1, 90, 1))
     mitigation: float = declare(
         0.0, "Extra mitigation", r"\mu", "log points", "Fall in log transmission while it is on",
-        high=10, slider=(0, 1.5, 0.01))
+        high=10, slider=(0, 1.5, 0.01), schedule=True)
     mitigation_start: date = declare(
         date(2020, 5, 1), "Mitigation starts", "t_a", "", "First day of mitigation",
         slider=(date(2020, 2, 15), date(2021, 1, 1), 1), kind="date")
@@ -142,7 +165,7 @@ class Parameters(_Checked):
         slider=(date(2021, 1, 1), date(2024, 1, 1), 7), kind="date")
     vaccination_rate: float = declare(
         0.0, "Vaccination rate", r"\lambda", "per day", "Share of the susceptible immunized a day",
-        slider=(0, 0.02, 0.0005), hint=_SHARE)
+        slider=(0, 0.02, 0.0005), hint=_SHARE, schedule=True)
     vaccination_start: date = declare(
         date(2021, 1, 1), "Vaccination starts", "t_v", "", "First day of vaccination",
         slider=(date(2020, 3, 1), date(2022, 7, 1), 1), kind="date")
@@ -162,9 +185,7 @@ class Parameters(_Checked):
         2, "Seeding", "", "days", "Days for which one person a day catches an arriving variant",
         low=1, high=10, slider=(1, 10, 1), kind="integer")
     start: date = declare(date(2020, 2, 15), "Day 0", "t = 0", "", "First day", kind="date")
-    days: int = declare(
-        1095, "Horizon", "", "days", "Last day of the run",
-        low=1, high=MAX_DAYS, slider=(180, 1825, 5), kind="integer", hint="The limit is 100 years.")
+    days: int = declare(1095, **vars(HORIZON) | {"slider": (180, 1825, 5)})
     variants: tuple[Variant, ...] = ()
     response: str | Callable[[float], float] = "exponential"
     model: str = "seihr"
@@ -227,8 +248,9 @@ class Parameters(_Checked):
         """Every number and date by name, each variant's as `alpha_arrival` and so on."""
         return {key: getattr(owner, name) for key, (owner, name) in self._slots().items()}
 
-    def _quantity(self, key: str) -> Quantity:
-        slots = self._slots()
+    def quantity(self, key: str) -> Quantity:
+        """The label, unit and range of a parameter."""
+        slots, key = self._slots(), parts.name_of(key)
         _reject_unknown([key], slots)
         owner, name = slots[key]
         quantity = quantities(owner)[name]
@@ -236,8 +258,12 @@ class Parameters(_Checked):
             return quantity
         return dataclasses.replace(quantity, label=f"{owner.name}: {quantity.label}")
 
+    _quantity = quantity  # copies of the notation page call it by this name
+
     def replace(self, /, **changes: Any) -> Parameters:
         """A copy with some values changed: `us.replace(kappa=0, alpha_arrival="2021-03-01")`."""
+        if any("[" in key or parts.is_schedule(value) for key, value in changes.items()):
+            changes = parts.changed(self.values(), changes, self.start)
         own = {name: changes.pop(name) for name in Parameters.__annotations__ if name in changes}
         if changes:
             base = dataclasses.replace(self, **own) if "variants" in own else self
@@ -254,7 +280,7 @@ class Parameters(_Checked):
     def _table(self) -> pd.DataFrame:
         rows = {}
         for key, value in self.values().items():
-            quantity = self._quantity(key)
+            quantity = self.quantity(key)
             shown = "as fatality_rate" if value is None else quantity.show(value)
             rows[key] = (shown, quantity.meaning)
         response = getattr(self.response, "__name__", self.response)

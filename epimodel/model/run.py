@@ -6,67 +6,77 @@ from dataclasses import dataclass
 from datetime import date
 from typing import Any, NamedTuple
 
-import numpy as np
 import pandas as pd
 
-from ..inputs.quantities import ParameterError, show_date
-from ..solvers.single import solve
-from ..solvers.system import System, numbers
-from .measures import LABELS, measures
+from ..inputs.quantities import ParameterError, show_number, unknown
+from ..inputs.values import show_when
+from ..solvers import single
+from .definition import Model
+from .measures import LABELS
 from .parameters import Parameters
-from .scenarios import resolve
+from .scenarios import model_of
 
 
 class Peak(NamedTuple):
     """The day with the most deaths, and the deaths per day then."""
 
-    date: date
+    date: Any
     deaths: float
 
     def __repr__(self) -> str:
-        return f"{self.deaths:,.0f} deaths a day on {show_date(self.date)}"
+        return f"{self.deaths:,.0f} deaths a day on {show_when(self.date)}"
+
+
+def _when(label: Any) -> date | float:
+    return label.date() if isinstance(label, pd.Timestamp) else int(label)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Run:
-    """One solved epidemic.
+    """One solved epidemic. `run["daily_deaths"]` is short for a column of `frame`.
 
-    `frame` has a row for each date from day 0 through the last, with compartments in people;
-    `daily_deaths` is the rate of deaths at the start of that date. `variant_shares` has each
-    strain's share of the infectious. `run["daily_deaths"]` is short for a column of `frame`.
+    `frame` has a row for each day from day 0 through the last. For Atkeson's model, compartments
+    are in people, `daily_deaths` is the rate of deaths at the start of that date, and
+    `variant_shares` has each strain's share of the infectious. For a `Model` of your own, the
+    columns are its states and what it reports. An array has the columns "I[0]", "I[1]", ..., and
+    `run["I"]` is a table of them.
     """
 
-    parameters: Parameters
+    parameters: Any
     frame: pd.DataFrame
     variant_shares: pd.DataFrame
 
-    def __getitem__(self, column: str) -> pd.Series:
-        return self.frame[column]
+    def __getitem__(self, column: Any) -> Any:
+        if not isinstance(column, str) or column in self.frame:
+            return self.frame[column]
+        if parts := [name for name in self.frame if name.startswith(f"{column}[")]:
+            return self.frame[parts]
+        raise KeyError(unknown("column", column, self.frame))
 
     @property
     def total_deaths(self) -> float:
         """Cumulative deaths on the last day."""
-        return float(self.frame["cumulative_deaths"].iloc[-1])
+        return float(self["cumulative_deaths"].iloc[-1])
 
     @property
     def peak(self) -> Peak:
         """The date and height of the highest daily deaths."""
-        deaths = self.frame["daily_deaths"]
-        return Peak(deaths.idxmax().date(), float(deaths.max()))
+        deaths = self["daily_deaths"]
+        return Peak(_when(deaths.idxmax()), float(deaths.max()))
 
     @property
     def effective_r(self) -> pd.Series:
         """Infections caused by one case on each date, averaged over the strains in circulation."""
-        return self.frame["effective_r"]
+        return self["effective_r"]
 
     @property
     def activity(self) -> pd.Series:
         """Activity relative to normal, if transmission goes with its square."""
-        return self.frame["activity"]
+        return self["activity"]
 
     def deaths_averted(self, other: Run) -> float:
         """How many fewer die in this run than in `other`, which must end on the same date."""
-        mine, theirs = self.frame.index[-1].date(), other.frame.index[-1].date()
+        mine, theirs = _when(self.frame.index[-1]), _when(other.frame.index[-1])
         if mine != theirs:
             raise ParameterError(
                 f"The runs end on different dates, {mine} and {theirs}: give both the same days."
@@ -74,8 +84,15 @@ class Run:
         return other.total_deaths - self.total_deaths
 
     def _summary(self) -> pd.Series:
-        first, last = (show_date(day) for day in self.frame.index[[0, -1]])
-        infections = self.frame["cumulative_infections"].iloc[-1] / self.parameters.population
+        first, last = (show_when(_when(day)) for day in self.frame.index[[0, -1]])
+        if not isinstance(self.parameters, Parameters):
+            rows = {
+                name: f"highest {show_number(column.max())} "
+                f"on {show_when(_when(column.idxmax()))}, ends at {show_number(column.iloc[-1])}"
+                for name, column in self.frame.dropna(axis=1, how="all").items()
+            }
+            return pd.Series({"Period": f"{first} to {last}", **rows})
+        infections = self["cumulative_infections"].iloc[-1] / self.parameters.population
         return pd.Series(
             {
                 "Period": f"{first} to {last}",
@@ -92,21 +109,28 @@ class Run:
         return str(self._summary().to_frame().to_html(header=False, border=0))
 
 
-def simulate(parameters: Parameters | str, /, **changes: Any) -> Run:
-    """Solve a scenario, given by name or as parameters: `simulate("nber/us", kappa=0)`."""
-    parameters = resolve(parameters, **changes)
-    system, values = System.of(parameters), list(numbers(parameters).values())
-    path = solve(system, values, parameters.response)
+def calendar(model: Model) -> pd.Index:
+    """A run's dates, or its days if the model has no start date."""
+    if model.start is None:
+        return pd.RangeIndex(model.days + 1, name="day")
+    return pd.date_range(model.start, periods=model.days + 1, name="date")
 
-    t = np.arange(parameters.days + 1.0)
-    p = system.constants(values, parameters.response)
-    with np.errstate(over="ignore", invalid="ignore"):
-        columns = measures(t, t, system.unpack(list(path.T)), p)
-    table = np.column_stack(np.broadcast_arrays(*columns.values()))
-    dates = pd.date_range(parameters.start, periods=len(t), name="date")
-    names = ["Original", *(variant.name for variant in parameters.variants)]
+
+def simulate(parameters: Model | str, /, **changes: Any) -> Run:
+    """Solve a scenario or a `Model`, with any changes: `simulate("nber/us", kappa=0)`.
+
+    A number holds for the whole run. A schedule, such as `mitigation={"2020-03-20": 0.9}`, holds
+    from its first date.
+    """
+    model = model_of(parameters, **changes)
+    problem, days = model.problem(), calendar(model)
+    table, columns = single.columns(problem, single.solve(problem)).T, problem.system.columns
+    strains = (
+        ["Original", *(v.name for v in model.variants)] if isinstance(model, Parameters) else []
+    )
+    shown = len(LABELS) if strains else len(columns)
     return Run(
-        parameters,
-        pd.DataFrame(table[:, : len(LABELS)], dates, list(columns)[: len(LABELS)]),
-        pd.DataFrame(table[:, len(LABELS) :], dates, names),
+        model,
+        pd.DataFrame(table[:, :shown], days, columns[:shown], copy=False),
+        pd.DataFrame(table[:, shown:], days, strains, copy=False),
     )

@@ -8,6 +8,7 @@ from math import log
 from typing import Any
 
 from ..inputs.quantities import ParameterError, unknown
+from .definition import Model
 from .parameters import Parameters, Variant
 
 
@@ -110,8 +111,16 @@ def scenario(name: str, /, **changes: Any) -> Parameters:
     return resolve(_catalog()[name][0], **changes)
 
 
-def resolve(parameters: Parameters | str, /, **changes: Any) -> Parameters:
-    """Accept parameters or a scenario's name."""
-    if not isinstance(parameters, Parameters):
-        return scenario(parameters, **changes)
-    return parameters.replace(**changes) if changes else parameters
+def model_of(model: Model | str, /, **changes: Any) -> Model:
+    """Accept any model, or a scenario's name."""
+    if not isinstance(model, Model):
+        return scenario(model, **changes)
+    return model.replace(**changes) if changes else model
+
+
+def resolve(parameters: Model | str, /, **changes: Any) -> Parameters:
+    """Accept Atkeson's parameters, or a scenario's name."""
+    model = model_of(parameters, **changes)
+    if not isinstance(model, Parameters):
+        raise ParameterError(f"This works on Atkeson's scenarios, and not on {model!r:.80}.")
+    return model

@@ -5,58 +5,91 @@ from __future__ import annotations
 import json
 import os
 import tomllib
-from pathlib import Path
+from collections.abc import Iterable
 from typing import Any
 
+from ..inputs.files import write_text
 from ..inputs.quantities import ParameterError, quantities
+from ..inputs.values import Schedule
+from ..model.definition import Model
 from ..model.parameters import Parameters, Variant
-from ..model.scenarios import resolve
+from ..model.scenarios import model_of
 
-FORMAT, VERSION = "epimodel-parameters", 1
+FORMAT, VERSIONS = "epimodel-parameters", (1, 2)
 MAX_BYTES = 1_000_000
+OWN = "own"  # the `model` of a file whose equations are a user's
+
+
+def _text(value: Any) -> str:
+    if isinstance(value, Schedule):
+        return _text(value.before)
+    return f"[{', '.join(map(_text, value))}]" if isinstance(value, tuple) else str(value)
+
+
+def _key(name: object) -> str:
+    text = str(name).removesuffix(".0") if isinstance(name, float) else str(name)
+    return json.dumps(text, ensure_ascii=False)
 
 
 def _lines(owner: Parameters | Variant) -> list[str]:
     return [
-        f"{f'{name} = {value}':<40} # {q.meaning}{f' ({q.unit})' if q.unit else ''}"
+        f"{f'{name} = {_text(value)}':<40} # {q.meaning}{f' ({q.unit})' if q.unit else ''}"
         for name, q in quantities(owner).items()
         if (value := getattr(owner, name)) is not None
     ]
 
 
-def save(parameters: Parameters | str, path: str | os.PathLike[str]) -> None:
-    """Write every parameter to a TOML file. A failed write leaves an existing file as it was."""
-    p = resolve(parameters)
+def _table(heading: str, values: Iterable[tuple[Any, Any]]) -> list[str]:
+    return ["", f"[{heading}]", *(f"{_key(key)} = {_text(value)}" for key, value in values)]
+
+
+def _atkesons(p: Parameters) -> list[str]:
     if callable(p.response):
         raise ParameterError(
             f"response = {p.response!r} is a function, which a text file cannot hold: save "
             "parameters.replace(response='exponential') and set yours again after loading."
         )
-    lines = [f'format = "{FORMAT}"', f"version = {VERSION}", ""]
-    lines += [f'model = "{p.model}"', f'response = "{p.response}"', *_lines(p)]
+    lines = [f'model = "{p.model}"', f'response = "{p.response}"', *_lines(p)]
     for variant in p.variants:
-        name = json.dumps(variant.name, ensure_ascii=False)
-        lines += ["", "[[variants]]", f"name = {name}", *_lines(variant)]
-    target = Path(path)
-    draft = target.with_name(f".{target.name}.{os.getpid()}")
-    try:
-        draft.write_text("\n".join(lines) + "\n", encoding="utf-8")
-        draft.replace(target)
-    except OSError as error:
-        raise ParameterError(f"Cannot write {target}: {error.strerror}.") from None
-    finally:
-        draft.unlink(missing_ok=True)
+        lines += ["", "[[variants]]", f"name = {_key(variant.name)}", *_lines(variant)]
+    return lines
 
 
-def load(path: str | os.PathLike[str]) -> Parameters:
-    """Read a file written by `save`. A parameter that the file leaves out takes its default."""
+def _own(model: Model) -> list[str]:
+    lines = [f'model = "{OWN}"', f"days = {model.days}"]
+    lines += [f"start = {model.start}"] if model.start else []
+    lines += [] if callable(model.initial) else _table("initial", model.initial.items())
+    return lines + _table("parameters", model.parameters.items())
+
+
+def save(parameters: Model | str, path: str | os.PathLike[str]) -> None:
+    """Write every parameter to a TOML file. A failed write leaves an existing file as it was.
+
+    For a `Model` of your own, the file holds the values and not the equations.
+    """
+    p = model_of(parameters)
+    schedules = {name: v for name, v in p.values().items() if isinstance(v, Schedule)}
+    # What version 1 can hold is written as version 1, so that any release opens it.
+    version = 1 if isinstance(p, Parameters) and not schedules else 2
+    lines = [f'format = "{FORMAT}"', f"version = {version}", ""]
+    lines += _atkesons(p) if isinstance(p, Parameters) else _own(p)
+    for name, schedule in schedules.items():
+        lines += _table(f"schedules.{_key(name)}", schedule.steps)
+    write_text(path, "\n".join(lines) + "\n")
+
+
+def load(path: str | os.PathLike[str], model: Model | None = None) -> Any:
+    """Read a file written by `save`. A parameter that the file leaves out takes its default.
+
+    For a `Model` of your own, pass it too: you get a copy of it with the file's values.
+    """
     try:
         with open(path, "rb") as file:
             raw = file.read(MAX_BYTES + 1)
         if len(raw) > MAX_BYTES:
             raise ParameterError("it is over 1 MB, too large to be a parameter file.")
         utf16 = raw[:2] in (b"\xff\xfe", b"\xfe\xff")
-        return _parse(tomllib.loads(raw.decode("utf-16" if utf16 else "utf-8-sig")))
+        return _parse(tomllib.loads(raw.decode("utf-16" if utf16 else "utf-8-sig")), model)
     except OSError as error:
         raise ParameterError(f"Cannot read {path}: {error.strerror}.") from None
     except (UnicodeDecodeError, tomllib.TOMLDecodeError) as error:
@@ -65,17 +98,38 @@ def load(path: str | os.PathLike[str]) -> Parameters:
         raise ParameterError(f"Cannot read {path}: {error}") from None
 
 
-def _parse(fields: dict[str, Any]) -> Parameters:
+def _parse(fields: dict[str, Any], model: Model | None) -> Model:
     if fields.pop("format", None) != FORMAT:
         raise ParameterError(f'it lacks the line format = "{FORMAT}".')
-    if (version := fields.pop("version", None)) != VERSION:
+    if (version := fields.pop("version", None)) not in VERSIONS:
         raise ParameterError(
-            f"it has version = {version!r}, and this epimodel reads version {VERSION}. "
+            f"it has version = {version!r}, and this epimodel reads versions 1 and 2. "
             "If a newer epimodel wrote the file, upgrade."
         )
+    schedules = fields.pop("schedules", {})
+    if not (isinstance(schedules, dict) and all(isinstance(s, dict) for s in schedules.values())):
+        raise ParameterError("each schedule needs a heading such as [schedules.mitigation].")
+    if fields.get("model") == OWN:
+        return _parse_own(fields, model).replace(**schedules)
+    if not isinstance(model, Parameters | None):
+        raise ParameterError("it holds Atkeson's parameters, and not your model's: pass no model.")
     variants = fields.pop("variants", [])
     if not isinstance(variants, list) or not all(
         isinstance(variant, dict) and "name" in variant for variant in variants
     ):
         raise ParameterError("each variant needs a [[variants]] heading and a name.")
-    return Parameters(**fields, variants=tuple(Variant(**variant) for variant in variants))
+    variants = tuple(Variant(**variant) for variant in variants)
+    return Parameters(**fields, variants=variants).replace(**schedules)
+
+
+def _parse_own(fields: dict[str, Any], model: Model | None) -> Model:
+    if not isinstance(model, Model) or isinstance(model, Parameters):
+        raise ParameterError("it holds the values of a Model: pass that too, as load(path, mine).")
+    del fields["model"]
+    values = fields.pop("parameters", {})
+    if not isinstance(values, dict):
+        raise ParameterError("its values need the heading [parameters].")
+    # A parameter named start takes the calendar's place in `replace`.
+    if "start" in model.parameters and fields.pop("start", None) != model.start:
+        raise ParameterError(f"it has another start date than the model's, {model.start}.")
+    return model.replace(**fields).replace(**values)

@@ -1,171 +1,235 @@
 """Integrate many runs at once, with the equations traced into NumPy calls.
 
-Fixed Runge-Kutta steps keep all members in lockstep. Each member's error is estimated as it goes,
-so that the caller can solve again those for which the steps were too long.
+Fixed Runge-Kutta steps keep all members in lockstep. The step is halved, pass after pass, for the
+members that do not yet agree with the pass before. Those that never do are left to the caller.
 """
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Mapping, Sequence
-from functools import cache
+from functools import lru_cache
 from itertools import pairwise
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
-from ..model import equations
-from ..model.measures import measures
-from .system import System
-from .tracing import ARRAY, Symbol, Tape
+from .problem import Array, Problem
+from .program import OPERATIONS, Program, Ref, names
+from .staging import Staged, pattern_of
 
-Array = NDArray[np.float64]
-_IN_PLACE = {"+": np.add, "-": np.subtract, "*": np.multiply, "/": np.divide} | {
-    name: function for name, function in ARRAY.items() if isinstance(function, np.ufunc)
-}
+CHUNK = 5000  # members whose working arrays fit in the processor's cache
+AGREEMENT = 4e-4  # of a column's peak, between one pass and the next
+TOLERANCE = 5e-5  # of a gauge's total
+# A pass takes about as long as this many single runs, for each step a day.
+BREAK_EVEN = 20
 
 
-class _Program:
-    """Traced outputs as a list of calls that write into a few reused arrays.
+@lru_cache(maxsize=256)
+def _compiled(program: Program, live: tuple[int, ...]) -> tuple[Callable[..., Any], Program, int]:
+    """The steps that need a state, as calls that write into a few reused arrays.
 
-    What does not depend on the state is worked out apart, once a day or once a moment.
+    Also the program for the rest, whose outputs those calls take, and the number of arrays.
     """
+    stateful = program.following(*names("y", program.states))
+    steps = [step for step in program.steps if step.name in stateful]
+    read = [*(arg for step in steps for arg in step.args), *program.outputs]
+    given = list(dict.fromkeys(ref for ref in read if ref not in stateful))
+    held: dict[Ref, str] = {ref: f"g{i}" for i, ref in enumerate(given)}
+    held |= {f"y{i}": f"y{i}" for i in live}
+    arguments = [*(f"y{i}" for i in live), *names("g", len(given))]
+    targets = {output: f"o{i}" for i, output in enumerate(program.outputs)}
+    last_use = {arg: step.name for step in steps for arg in step.args}
+    lines, free, arrays = [], [], 0
+    for name, op, args in steps:
+        text = ", ".join(held[arg] for arg in args)
+        free += sorted({held[a] for a in args if last_use[a] == name and held[a][0] == "r"})
+        if name not in targets and not free:
+            free, arrays = [f"r{arrays}"], arrays + 1
+        out = held[name] = targets.get(name) or free.pop()
+        if isinstance(OPERATIONS[op].array, np.ufunc):
+            lines.append(f"{op}({text}, {'out=' if op.endswith('imum') else ''}{out})")
+        else:
+            lines.append(f"{out}[:] = {op}({text})")
+    lines += [f"o{i}[:] = {held[o]}" for i, o in enumerate(program.outputs) if held[o] != f"o{i}"]
+    arguments = [*names("r", arrays), *arguments, *names("o", len(program.outputs))]
+    space = {op: operation.array for op, operation in OPERATIONS.items()}
+    exec(f"def run({', '.join(arguments)}):\n " + "\n ".join([*lines, "pass"]), space)
+    return space["run"], program.only(given), arrays
 
-    def __init__(self, tape: Tape, outputs: Sequence[Any], fixed: Sequence[Any], size: int) -> None:
-        self.tape, self.outputs = tape, outputs
-        self.values: dict[Symbol, Any] = dict(zip(tape.fixed, fixed, strict=True))
-        self.daily, self.timed = tape.steps(outputs, False), []
-        self.stateful, of_state = [], set(tape.y)
-        for step in tape.steps(outputs, True):
-            if of_state.intersection(step.args):
-                of_state.add(step)
-                self.stateful.append(step)
-            else:
-                self.timed.append(step)
-        outside = [a for s in self.stateful for a in s.args if isinstance(a, Symbol)]
-        self.given = list(dict.fromkeys(a for a in [*outside, *outputs] if _is_given(a, of_state)))
-        self.run = self._compile(size)
 
-    def _compile(self, size: int) -> Callable[..., None]:
-        last_use = {arg: step for step in self.stateful for arg in step.args}
-        names = {s: s.name for s in [*self.tape.y, *self.given]}
-        targets = {output: f"o{i}" for i, output in enumerate(self.outputs)}
-        space: dict[str, Any] = {}
-        lines, free = [], []
+class _Calls:
+    """A program with its fixed values, for a batch of `size` members."""
 
-        def text(value: Any) -> str:
-            if not isinstance(value, Symbol):  # NumPy takes a 0-d array faster than a float
-                space[name := f"c{len(space)}"] = np.array(float(value))
-            return names[value] if isinstance(value, Symbol) else name
-
-        for step in self.stateful:
-            args = ", ".join(map(text, step.args))
-            done = {names[a] for a in step.args if last_use[a] is step and a in names}
-            free += sorted(name for name in done if name[0] == "r")
-            if step not in targets and not free:
-                free.append(f"r{len(space)}")
-                space[free[-1]] = np.empty(size)
-            out = names[step] = targets.get(step) or free.pop()
-            space[call := f"f{len(space)}"] = _IN_PLACE.get(step.op) or ARRAY[step.op]
-            into = step.op in _IN_PLACE
-            lines.append(f"{call}({args}, out={out})" if into else f"{out}[:] = {call}({args})")
-        for i, output in enumerate(self.outputs):
-            if names.get(output) != f"o{i}":
-                lines.append(f"o{i}[:] = {text(output)}")
-        arguments = [s.name for s in [*self.tape.y, *self.given]]
-        arguments += [f"o{i}" for i in range(len(self.outputs))]
-        exec(f"def run({', '.join(arguments)}):\n  " + "\n  ".join(lines), space)
-        return space["run"]  # type: ignore[no-any-return]
-
-    def _evaluate(self, steps: Sequence[Symbol]) -> None:
-        for step in steps:
-            args = [self.values[a] if isinstance(a, Symbol) else a for a in step.args]
-            self.values[step] = (_IN_PLACE.get(step.op) or ARRAY[step.op])(*args)
-
-    def set_day(self, day: int) -> None:
-        self.values[self.tape.day] = day
-        self._evaluate(self.daily)
+    def __init__(self, program: Program, fixed: Sequence[Any], live: Any, size: int) -> None:
+        self.function, rest, arrays = _compiled(program, live)
+        self.arrays = list(np.empty((arrays, size)))
+        # NumPy takes a 0-d array faster than a float.
+        self.known = rest.inputs(
+            0, [0] * rest.states, [v if callable(v) else np.asarray(v) for v in fixed]
+        )
+        self.known |= {ref: np.array(ref) for ref in rest.used if isinstance(ref, float)}
+        self.steps = [(name, OPERATIONS[op].array, args) for name, op, args in rest.steps]
+        self.outputs = rest.outputs
 
     def at(self, t: float) -> list[Any]:
-        """The arguments of `run` that come after the state and before the outputs."""
-        self.values[self.tape.t] = t
-        self._evaluate(self.timed)
-        return [self.values[symbol] for symbol in self.given]
+        """What `run` needs to know about a moment."""
+        known = self.known
+        known["t"] = t
+        for name, function, args in self.steps:
+            known[name] = function(*[known[arg] for arg in args])
+        return [known[ref] for ref in self.outputs]
+
+    def run(self, y: Sequence[Array], moment: Sequence[Any], out: Any) -> None:
+        """Write the outputs into the rows of `out`."""
+        self.function(*self.arrays, *y, *moment, *out)
 
 
-def _is_given(value: Any, of_state: set[Symbol]) -> bool:
-    return isinstance(value, Symbol) and value not in of_state
+def _needed(rates: Program, *readers: Program) -> list[int]:
+    """The states that some programs read, and those on which their rates depend."""
+    states = list(enumerate(names("y", rates.states)))
+    used, found = set[Ref]().union(*(reader.used for reader in readers)), None
+    while found != (found := [i for i, name in states if name in used]):
+        used |= rates.only(rates.outputs[i] for i in found).used
+    return found
 
 
-def solve_batch(
-    system: System, values: Mapping[str, Any], response: Any, columns: Sequence[str], steps: int
-) -> tuple[Array, Array]:
-    """The `columns` by day and member, and each member's relative error, at `steps` steps a day.
+class Gauge:
+    """A shortcut that a model may declare, to spare most members their second pass.
 
-    Each of `values` is one number for all members, or an array with a number for each.
+    Its gauge gives two weighted sums of the states: one whose error shows early, and the running
+    total that it feeds. Each step's last stage and the next step's first differ by the error of a
+    lower order, which we add up. That misses errors made while a wave is tiny, which shift it in
+    time. So a run that ends during a wave, or has one after a long lull, still needs two passes.
     """
-    varied = [key for key in system.keys if np.ndim(values[key])]
-    size, p = len(values[varied[0]]), system.constants([values[key] for key in system.keys])
-    days, h = int(p.days), 1 / steps
 
-    @cache
-    def programs(live: int, seeding: tuple[bool, ...]) -> tuple[_Program, _Program]:
-        """The rates and the columns while only the first `live` states can be above zero."""
-        tape = Tape(len(varied) + 1, live)
-        symbols = dict(zip(varied, tape.fixed, strict=False))
-        q = system.constants([symbols.get(k, values[k]) for k in system.keys], tape.fixed[-1])
-        for strain, on in zip(q.strains, seeding, strict=True):
-            strain.seed *= on
-        x = system.unpack([*tape.y, *[0] * (system.size - live)])
-        rates = system.pack(equations.rates(tape.t, tape.day, x, q))[:live]
-        shown = [measures(tape.t, tape.day, x, q)[column] for column in columns]
-        fixed = [*(values[key] for key in varied), response]
-        return _Program(tape, rates, fixed, size), _Program(tape, shown, fixed, size)
+    def __init__(self, program: Program, size: int) -> None:
+        self.staged, self.size = Staged.of(program), size
+        self.error, self.sums = np.zeros(size), np.empty((2, 2, size))
+        self.weeks: list[Array] = []
 
-    arrivals = [np.ravel(strain.arrival) for strain in p.strains]
-    ends = [np.ravel(strain.arrival + p.seed_days) for strain in p.strains]
-    policy = [np.ravel(d) for d in (p.mitigation_start, p.mitigation_end, p.vaccination_start)]
-    jumps = np.unique(np.concatenate([[0, days], *arrivals, *ends, *policy]).clip(0, days))
-    state = np.array(
-        np.broadcast_arrays(*system.pack(equations.initial_state(p)), np.zeros(size))[:-1]
-    )
-    table, error = np.empty((days + 1, len(columns), size)), np.zeros(size)
-    watched = equations.State._fields.index("H" if system.model == "seihr" else "D")
-    for start, end in pairwise(map(int, jumps)):
-        live = max(
-            b.stop for b, at in zip(system.blocks, arrivals, strict=True) if at.min() <= start
+    def enter(self, p: Sequence[Any], resting: Any, live: Any) -> None:
+        """Start a stretch."""
+        fixed = self.staged.setup(0, [], p)
+        self.calls = _Calls(self.staged.without(pattern_of(fixed), resting), fixed, live, self.size)
+        self.moment = self.calls.at(0)
+
+    def step(self, h: float, last: Sequence[Array], first: Sequence[Array]) -> None:
+        """Add one step's error."""
+        self.calls.run(last, self.moment, self.sums[0])
+        self.calls.run(first, self.moment, self.sums[1])
+        self.error += h / 6 * abs(self.sums[0, 0] - self.sums[1, 0])
+
+    def week(self, y: Sequence[Array]) -> None:
+        """Note the total."""
+        self.calls.run(y, self.moment, self.sums[0])
+        self.weeks.append(self.sums[0, 1].copy())
+
+    def accurate(self, coarser: Array) -> Any:
+        """Whether each member can be trusted, given its total in the pass before."""
+        total = np.maximum(self.weeks[-1], 1e-300)
+        weekly = np.diff(self.weeks, axis=0)[::-1] / total  # latest first
+        around = np.minimum(
+            np.maximum.accumulate(weekly), np.maximum.accumulate(weekly[::-1])[::-1]
         )
-        seeding = tuple(
-            bool(np.any((a <= start) & (start < b))) for a, b in zip(arrivals, ends, strict=True)
+        lull = ((weekly < around / 20) & (around > 1e-4)).any(axis=0)
+        calm = ~lull & (weekly[:1].sum(axis=0) < 0.02) & (len(weekly) > 0)
+        agreed = np.abs(total - coarser) <= 4 * TOLERANCE * total
+        return (self.error < TOLERANCE * total) & (calm | agreed)
+
+
+def _pass(problem: Problem, report: Staged, size: int, steps: int, gauge: Gauge | None) -> Any:
+    """The report by day, column and member, or None if every member has overflowed."""
+    staged, days = problem.system.staged, problem.declared.days
+    first = problem.system.initial(0, [], problem.parameters(0))
+    state = np.array(np.broadcast_arrays(*first, np.zeros(size))[:-1], float)
+    low, high, noise = problem.limits(state)
+    table, lost = np.empty((days + 1, len(report.core.outputs), size)), np.zeros(size, bool)
+    every = range(len(state))
+    needed = _needed(staged.core, report.core, gauge.staged.core) if gauge else every
+    for start, end, p, fixed in problem.stretches(batch=True):
+        pattern = pattern_of(fixed)
+        resting = staged.resting(pattern, [i for i in every if not state[i].any()])
+        live = tuple(i for i in needed if i not in resting)
+        core = staged.without(pattern, resting)
+        rates = _Calls(core.only(core.outputs[i] for i in live), fixed, live, size)
+        fixed = report.setup(0, [], p)
+        shown = _Calls(report.without(pattern_of(fixed), resting), fixed, live, size)
+        if gauge:
+            gauge.enter(p, resting, live)
+        y, k, stage = state[list(live)], *np.split(np.empty((5, len(live), size)), [4])
+        stage, floor, ceiling = (
+            stage[0],
+            low[list(live), None] - noise,
+            high[list(live), None] + noise,
         )
-        rates, shown = programs(live, seeding)
-        rates.set_day(start)
-        shown.set_day(start)
-        y = state[:live]
-        k, stage = np.empty((4, live, size)), np.empty((live, size))
         y_, stage_, k_ = list(y), list(stage), [list(each) for each in k]
-        rates.run(*y_, *rates.at(start), *k_[0])
-        for day in range(start, end):
-            shown.run(*y_, *shown.at(day), *table[day])
-            for i in range(steps):
-                middle, after = rates.at(day + (i + 0.5) * h), rates.at(day + (i + 1) * h)
+        rates.run(y_, rates.at(start), k_[0])
+        for t, until in pairwise([start, *range(math.floor(start) + 1, math.ceil(end)), end]):
+            if t % 1 == 0:
+                shown.run(y_, shown.at(t), table[int(t)])
+                if not gauge:
+                    lost |= ((y < floor) | (y > ceiling)).any(axis=0)
+                elif (days - t) % 7 == 0:
+                    gauge.week(y_)
+                if t % 32 == 0 and not np.isfinite(y).all(axis=0).any():
+                    return None
+            h = (until - t) / steps
+            for i in range(steps if h else 0):
+                middle, after = rates.at(t + (i + 0.5) * h), rates.at(t + (i + 1) * h)
                 for j, (weight, moment) in enumerate(
                     [(h / 2, middle), (h / 2, middle), (h, after)]
                 ):
                     np.multiply(k[j], weight, out=stage)
                     stage += y
-                    rates.run(*stage_, *moment, *k_[j + 1])
+                    rates.run(stage_, moment, k_[j + 1])
                 np.add(k[1], k[2], out=stage)
                 stage += stage
                 stage += k[0]
                 stage += k[3]
                 stage *= h / 6
                 y += stage
-                rates.run(*y_, *after, *k_[0])
-                # The last stage and the next step's first differ by the error of a lower order.
-                error += abs(k[3, watched] - k[0, watched])
-    shown.set_day(days)
-    shown.run(*y_, *shown.at(days), *table[days])
-    dying = p.hospital_fatality if system.model == "seihr" else 1
-    deaths = np.maximum(system.unpack(list(state)).D, equations.TINY)
-    return table, h / 6 * error * dying / deaths
+                rates.run(y_, after, k_[0])
+                if gauge:
+                    gauge.step(h, k_[3], k_[0])
+        state[list(live)] = y
+    table[:, :, lost | ~np.isfinite(state).all(axis=0)] = np.nan
+    return table
+
+
+def solve_batch(
+    problem: Problem, varied: Mapping[str, Array], columns: Sequence[str]
+) -> tuple[Array, Any]:
+    """The `columns` by column, day and member, and which members are still to be solved."""
+    system, report = problem.system, Staged.of(problem.reporting(columns))
+    count = len(next(iter(varied.values())))
+    table = np.full((len(columns), problem.declared.days + 1, count), np.nan)
+    totals, agreements = np.full(count, np.nan), np.zeros(count, int)
+    # At a corner, two passes can be wrong by the same amount. Three hardly can.
+    enough = 2 if system.kinked and not system.gauge else 1
+    for steps in (1, 2, 4, 8, 16, 32):
+        waiting = np.flatnonzero(agreements < enough)
+        first = (
+            steps == max(problem.steps_a_day, 1) and not system.gauge
+        )  # useless without the next
+        if len(waiting) < BREAK_EVEN * steps * (2 if first else 1):
+            break
+        if steps < problem.steps_a_day:
+            continue
+        for part in np.array_split(waiting, -(-len(waiting) // CHUNK)):
+            some = problem.at({key: column[part] for key, column in varied.items()})
+            gauge = Gauge(system.gauge, len(part)) if system.gauge else None
+            with np.errstate(all="ignore"):  # a member that overflows is solved again
+                if (found := _pass(some, report, len(part), steps, gauge)) is None:
+                    continue
+                found = found.swapaxes(0, 1)
+                at = slice(part[0], part[-1] + 1) if part[-1] - part[0] < len(part) else part
+                if gauge:
+                    agreed = gauge.accurate(totals[part]) & np.isfinite(found).all(axis=(0, 1))
+                    totals[part] = gauge.weeks[-1]
+                else:
+                    gaps = np.abs(found - table[:, :, at]).max(axis=1)
+                    agreed = (gaps <= AGREEMENT * np.abs(found).max(axis=1)).all(axis=0)
+            agreements[part] = np.where(agreed, agreements[part] + 1, 0)
+            table[:, :, at] = found
+    return table, np.flatnonzero(agreements < enough)

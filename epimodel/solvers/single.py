@@ -1,145 +1,245 @@
-"""Integrate one run.
+"""Integrate one run with LSODA, a stretch at a time.
 
-Two traps shape this file. An adaptive solver can step over a two-day pulse, so the run is split
-at every jump. And a dying strain sinks below any absolute tolerance, where rounding noise takes
-its place and can later grow into a false wave. So each strain is solved as `exp(z) * u`: the log
-`z` carries its size, however small, and `u` stays near 1. A strain is left out until it arrives.
+A state that sinks below the absolute tolerance turns into rounding noise, which can later grow into
+a false wave. There are two defenses. By default the tolerance is set afresh whenever a state has
+shrunk far. And a declared group is solved as `exp(z) * u`: the log `z` carries its size, however
+small, and `u` stays near 1.
 """
 
 from __future__ import annotations
 
+import math
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Sequence
 from functools import lru_cache
-from itertools import pairwise
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
-from scipy.integrate import ODEintWarning, odeint
+from scipy.integrate import ODEintWarning, ode, odeint
 
-from ..inputs.quantities import ParameterError
-from ..model import equations
-from .system import SHARED, System
-from .tracing import Tape, exp, maximum, minimum
+from . import failures
+from .problem import NOTHING, Array, Problem, Stretch
+from .staging import Staged, pattern_of
+from .tracing import Tape, apply
 
 RTOL = 1e-8
-# Deaths are a far smaller share than the other states, and behavior hangs on them.
-ATOL = [1e-15 if name in ("H", "D") else 1e-12 for name in equations.State._fields[:SHARED]]
-NOISE = 1e-7  # the most negative share that counts as rounding
+ABRUPT = 0.01  # times the tolerance, so that it is well within the ramp of a switch
+SHRINK = 1e-4  # how far a state may fall before its tolerance is set afresh
+TINY = 1e-280
+MOST_STEPS = 20_000  # in a day
+PIECE = 32  # days solved at one tolerance, at most
 
 
-class SolverError(RuntimeError):
-    """The equations could not be integrated. No part of the curve is returned."""
+class _Plan(NamedTuple):
+    """The equations of one stretch. Their states are `plain`, each group's z and u, and a clock."""
+
+    bind: Callable[..., Any]
+    plain: list[int]
+    groups: dict[int, list[int]]  # the members that are not at rest, by the group's position
+    fed: dict[int, Callable[..., Any]]  # the inflow of each group that has one from outside
 
 
-@lru_cache(maxsize=256)
-def _compiled(system: System, live: tuple[int, ...]) -> Callable[..., Any]:
-    """The rates of the shared states, then of `z` and `u` for each live strain, then 1."""
-    widths = [system.widths[i] for i in live]
-    tape = Tape(len(system.keys) + 1 + len(live), SHARED + len(live) + sum(widths) + 1)
-    *values, response = tape.fixed[: len(system.keys) + 1]
-    settled = tape.fixed[len(system.keys) + 1 :]
-    p = system.constants(values, response)
-    for i, strain in enumerate(p.strains):
-        strain.seed *= i in live
+@lru_cache(maxsize=1024)
+def _plan(staged: Staged, pattern: Any, zeros: frozenset[int], declared: Any) -> _Plan:
+    resting = staged.resting(pattern, zeros)
+    rates = staged.without(pattern, resting)
+    groups = {g: [i for i in group if i not in resting] for g, group in enumerate(declared)}
+    groups = {g: group for g, group in groups.items() if group}
+    plain = sorted(set(range(rates.states)).difference(resting, *declared))
+    fed = {}
+    for g, group in groups.items():
+        empty = staged.without(pattern, resting.union(group))
+        if any(empty.outputs[i] != 0 for i in group):
+            fed[g] = empty.only(empty.outputs[i] for i in group).bind
 
-    rest = iter(tape.y[SHARED:])
-    scaled = [(next(rest), [next(rest) for _ in range(width)]) for width in widths]
-    # Below exp(-200) a strain affects nothing but itself, and its own equations are linear.
-    sizes = [exp(minimum(maximum(z, -200), 1)) for z, _ in scaled]
-    y: list[Any] = [*tape.y[:SHARED], *[0] * sum(system.widths)]
-    for i, size, (_, u) in zip(live, sizes, scaled, strict=True):
-        y[system.blocks[i]] = [size * part for part in u]
-    dy = system.pack(equations.rates(tape.t, tape.day, system.unpack(y), p))
-
-    outputs = dy[:SHARED]
-    for i, size, (_, u), on in zip(live, sizes, scaled, settled, strict=True):
-        du = [rate / size for rate in dy[system.blocks[i]]]
-        growth = on * sum(du) / maximum(sum(u), equations.TINY)
+    tape = Tape(len(plain) + sum(1 + len(group) for group in groups.values()) + 1, rates.fixed)
+    rest, scaled = iter(tape.y), {}
+    y = {i: next(rest) for i in plain}
+    for g, group in groups.items():
+        # Below exp(-200) a group affects nothing but itself.
+        size, u = np.exp(np.clip(next(rest), -200, 200)), [next(rest) for _ in group]
+        y |= {i: size * part for i, part in zip(group, u, strict=True)}
+        scaled[g] = size, u
+    dy = rates(tape.t, [y.get(i, 0.0) for i in range(rates.states)], tape.p, apply)
+    outputs = [dy[i] for i in plain]
+    for g, (size, u) in scaled.items():
+        du = [dy[i] / size for i in groups[g]]
+        growth = 0 if g in fed else sum(du) / np.maximum(sum(u), TINY)  # z waits while u fills
         outputs += [growth, *(rate - growth * part for rate, part in zip(du, u, strict=True))]
-    # A clock: when all else is at rest, LSODA's numerical Jacobian divides by a denormal.
-    return tape.python([*outputs, 1])
+    # The clock: when all else is at rest, LSODA's numerical Jacobian divides by a denormal.
+    return _Plan(tape.program([*outputs, 1]).bind, plain, groups, fed)
 
 
-def solve(
-    system: System, values: list[float], response: Any = None, slack: float = 1
-) -> NDArray[np.float64]:
-    """The flat state on every day, one row a day. `slack` multiplies the relative tolerance."""
-    p = system.constants(values)
-    days = int(p.days)
-    path = np.zeros((days + 1, system.size))
-    path[0] = system.pack(equations.initial_state(p))
-    arrivals = [int(strain.arrival) for strain in p.strains]
-    seeded = [0, *(arrival + int(p.seed_days) for arrival in arrivals[1:])]
-    jumps = {0, days, *arrivals, *seeded}
-    if p.mitigation:
-        jumps |= {int(p.mitigation_start), int(p.mitigation_end)}
-    if p.vaccination_rate:
-        jumps.add(int(p.vaccination_start))
-
-    strains: dict[int, Any] = {}  # z, then u
-    if (first := path[0, system.blocks[0]]).sum() > 0:
-        strains[0] = [np.log(first.sum()), *first / first.sum()]
-    for start, end in pairwise(sorted(day for day in jumps if 0 <= day <= days)):
-        for i in range(1, len(arrivals)):
-            if arrivals[i] == start:
-                strains[i] = [-np.log(p.population), *[0.0] * system.widths[i]]
-            elif i in strains:
-                z, *u = strains[i]
-                strains[i] = [z + np.log(sum(u)), *np.divide(u, sum(u))]
-        _check_hosts(system, p, path[start], start, end)
-        live = tuple(sorted(strains))
-        settled = [float(start >= seeded[i]) for i in live]  # z is held while u fills from zero
-        rates = _compiled(system, live)([*values, response, *settled], start)
-        y0 = np.concatenate([path[start, :SHARED], *(strains[i] for i in live), [start]])
-        piece = _integrate(rates, y0, start, end, slack * RTOL)
-
-        path[start : end + 1, :SHARED] = piece[:, :SHARED]
-        at = SHARED
-        for i in live:
-            block = piece[:, at : at + 1 + system.widths[i]]
-            path[start : end + 1, system.blocks[i]] = np.exp(block[:, :1]) * block[:, 1:]
-            strains[i], at = block[-1], at + block.shape[1]
-    if not path.min() > -NOISE:
-        raise SolverError(_failure(0, days, "a compartment turned negative or undefined"))
-    return np.maximum(path, 0)
+def _joined(problem: Problem) -> Iterator[Stretch]:
+    """The stretches, less the jumps at which nothing changes."""
+    stretches = problem.stretches()
+    last = next(stretches)
+    for stretch in stretches:
+        if stretch.fixed != last.fixed or problem.declared.jumps or stretch.start == stretch.end:
+            yield last
+            last = stretch
+        else:
+            last = last._replace(end=stretch.end)
 
 
-def _check_hosts(system: System, p: Any, y: NDArray[np.float64], start: int, end: int) -> None:
-    x = system.unpack(list(y))
-    seeding = [
-        key
-        for key, strain in zip(system.variants, p.strains[1:], strict=True)
-        if strain.arrival <= start < strain.arrival + p.seed_days
-    ]
-    if seeding and (x.S + x.R + x.R_O) * p.population < len(seeding) * (end - start) + 1:
-        raise ParameterError(
-            f"On day {start} there is nobody left to seed with {' and '.join(seeding)}: all are "
-            f"infected or dead. Move {seeding[0]}_arrival, or make the epidemic milder."
-        )
+def _sizes(y: Array) -> Array:
+    """The size against which each state's error counts."""
+    sizes = np.abs(y)
+    if not sizes.any():
+        return np.full(len(y), 1e-9)
+    smallest = max(sizes[sizes > 0].min(), 1e-12 * sizes.max())
+    return np.where(sizes > 0, np.maximum(sizes, TINY), smallest)
 
 
-def _integrate(
-    rates: Any, y0: NDArray[np.float64], start: int, end: int, tolerance: float
-) -> NDArray[np.float64]:
-    # An error in z is a relative error in the strain, so z and u get an absolute tolerance.
-    scaled = len(y0) - SHARED
-    atol, rtol = ATOL + [3 * tolerance] * scaled, [tolerance] * SHARED + [tolerance / 100] * scaled
-    with warnings.catch_warnings():
-        warnings.simplefilter("error", ODEintWarning)
+def _lsoda(rates: Any, y: Array, times: Array, rtol: Any, atol: Any, longest: float) -> Any:
+    options = {"tcrit": times[-1:], "hmax": longest, "mxstep": MOST_STEPS}
+    with warnings.catch_warnings(action="error", category=ODEintWarning):
         try:
-            times = np.arange(start, end + 1.0)
-            piece = odeint(rates, y0, times, rtol=rtol, atol=atol, hmax=20, mxstep=20_000)
-        except (ODEintWarning, ArithmeticError) as error:
-            raise SolverError(_failure(start, end, str(error).split(".")[0])) from error
-    if not np.isfinite(piece).all():
-        raise SolverError(_failure(start, end, "the rates are not finite"))
-    return np.asarray(piece)
+            return odeint(rates, y, times, rtol=rtol, atol=atol, **options)
+        except (ODEintWarning, ArithmeticError):
+            return np.full((1, len(y)), np.nan)
 
 
-def _failure(start: int, end: int, cause: str) -> str:
-    return (
-        f"The model could not be solved between day {start} and day {end}: {cause}. Try less "
-        "extreme parameters, and check that any custom response returns a finite share."
-    )
+def _bdf(rates: Any, y: Array, times: Array, rtol: Any, atol: Any, longest: float) -> Any:
+    """The method for stiff equations, which LSODA may fail to choose when it starts near rest."""
+
+    def safe(t: float, y: Array) -> Any:
+        try:
+            return rates(y, t)
+        except ArithmeticError:
+            return np.full(len(y), np.nan)
+
+    options = {"rtol": rtol, "atol": atol, "max_step": longest, "nsteps": MOST_STEPS}
+    solver = ode(safe).set_integrator("vode", method="bdf", with_jacobian=True, **options)
+    solver.set_initial_value(y, times[0])
+    with warnings.catch_warnings(action="ignore"):
+        rows = [solver.integrate(t).copy() for t in times[1:] if solver.successful()]
+    return np.array([y, *rows]) if solver.successful() else np.full((1, len(y)), np.nan)
+
+
+class _Solver:
+    """One run in progress. The true state is `y`, times `exp(z)` for the members of a group."""
+
+    def __init__(self, problem: Problem, slack: float) -> None:
+        self.problem, self.groups = problem, tuple(map(tuple, problem.groups))
+        self.rtol = RTOL * (ABRUPT if problem.system.abrupt else slack)
+        self.y = np.array(problem.system.initial.bind(problem.parameters(0))(NOTHING, 0))
+        self.z = np.zeros(len(self.groups))
+        self.scales = problem.by_state(problem.declared.scales, 1.0)
+        self.path = np.zeros((problem.declared.days + 1, len(self.y)))
+        self.path[0], self.solved = self.y, 1
+        self.methods = [_lsoda, _bdf]  # the one that last worked comes first
+
+    def cross(self, stretch: Stretch) -> None:
+        """Solve a stretch, in pieces that shrink to a day where there is trouble."""
+        zeros = frozenset(np.flatnonzero(self.y == 0).tolist())
+        plan = _plan(self.problem.system.staged, pattern_of(stretch.fixed), zeros, self.groups)
+        rates = plan.bind(stretch.fixed)
+        longest = math.inf if self.problem.declared.scales else PIECE
+        start, length, loose = stretch.start, longest, False
+        while start < stretch.end:
+            end = min(stretch.end, math.floor(start) + length)
+            times = np.array([start, *range(math.floor(start) + 1, math.ceil(end)), end], float)
+            self._rescale(plan, stretch, start)
+            reached = self._piece(plan, rates, times, loose, self.methods[0])
+            if reached is None and len(times) == 2:
+                reached = self._piece(plan, rates, times, loose, self.methods[1])
+                self.methods = self.methods if reached is None else self.methods[::-1]
+            if reached is not None:
+                start, length, loose = reached, min(2 * length, longest), False
+            elif not loose:
+                length, loose = 1, len(times) == 2
+            else:
+                watch = failures.Watch(rates)
+                self._piece(plan, watch, times, loose, _lsoda)
+                self.check()
+                trail = [(t, self._true(plan, y[None])[0]) for t, y in watch.trail]
+                raise failures.stalled(self.problem, self.path[0], trail, start)
+
+    def _rescale(self, plan: _Plan, stretch: Stretch, t: float) -> None:
+        for g, group in plan.groups.items():
+            total = np.abs(self.y[group]).sum()
+            z = self.z[g] + math.log(total) if total else -math.inf
+            if g in plan.fed:
+                true = self.y.copy()
+                for members, log in zip(self.groups, self.z, strict=True):
+                    true[list(members)] *= math.exp(log)
+                inflow = np.abs(plan.fed[g](stretch.fixed)(true, t)).sum()
+                z = max(z, math.log(inflow) if inflow > 0 else -200)
+            if total:
+                self.y[group] *= math.exp(self.z[g] - z)
+            self.z[g] = z if z > -math.inf else 0
+
+    def _piece(
+        self, plan: _Plan, rates: Any, times: Array, loose: bool, method: Any
+    ) -> float | None:
+        """Solve as far through `times` as can be trusted, and say how far that is."""
+        count, declared = len(plan.plain), self.problem.declared
+        grouped = [part for g, at in plan.groups.items() for part in ([self.z[g]], self.y[at])]
+        y0 = np.concatenate([self.y[plan.plain], *grouped, times[:1]])
+        sizes = self.scales[plan.plain] if declared.scales else _sizes(y0[:count])
+        # An error in z is a relative error in the group, so z and u get an absolute tolerance.
+        atol, rtol = np.full(len(y0), 3 * self.rtol), np.full(len(y0), self.rtol / 100)
+        atol[:count], rtol[:count] = min(self.rtol, RTOL) * SHRINK * sizes, self.rtol
+        longest = 1 / steps if (steps := self.problem.steps_a_day) else 20
+        if loose:  # a state near zero whose rate jumps is judged by where a rough pass takes it
+            atol[:count] = 1e-9 * sizes.max(initial=1)
+            rough = method(rates, y0, times, rtol, atol, longest)
+            if not np.isfinite(rough).all():
+                return None
+            atol[:count] = 1e-9 * np.maximum(np.abs(rough[:, :count]).max(axis=0), sizes)
+        piece = method(rates, y0, times, rtol, atol, longest)
+        if not np.isfinite(piece).all():
+            return None
+        if not declared.scales:
+            now = np.abs(piece[1:, :count])
+            shrunk = ((now > TINY) & (now < SHRINK * sizes)).any(axis=1)
+            piece = piece[: shrunk.argmax() + 2] if shrunk.any() else piece
+        whole = np.flatnonzero(times[1 : len(piece)] % 1 == 0) + 1
+        self.path[self.solved : self.solved + len(whole)] = self._true(plan, piece[whole])
+        self.solved += len(whole)
+        self.y[plan.plain], at = piece[-1, :count], count
+        for g, group in plan.groups.items():
+            self.z[g], self.y[group] = piece[-1, at], piece[-1, at + 1 : at + 1 + len(group)]
+            at += 1 + len(group)
+        return float(times[len(piece) - 1])
+
+    def _true(self, plan: _Plan, rows: Array) -> Array:
+        true, at = np.zeros((len(rows), len(self.y))), len(plan.plain)
+        true[:, plan.plain] = rows[:, :at]
+        for group in plan.groups.values():
+            true[:, group] = np.exp(rows[:, at : at + 1]) * rows[:, at + 1 : at + 1 + len(group)]
+            at += 1 + len(group)
+        return true
+
+    def check(self) -> Array:
+        """The days solved so far, unless a state has left its range."""
+        problem, path = self.problem, self.path[: self.solved]
+        if problem.declared.check:
+            states = dict(zip(problem.system.states, path.T, strict=True))
+            problem.declared.check(states, problem.numbers)
+        low, high, noise = problem.limits(np.nan_to_num(path[0], posinf=0, neginf=0))
+        inside = (path >= low - noise) & (path <= high + noise)
+        if not inside.all():
+            day, state = np.argwhere(~inside)[0]
+            raise failures.out_of_range(problem, int(day), int(state), path[day, state])
+        return np.clip(path, low, high)
+
+
+def solve(problem: Problem, slack: float = 1) -> Array:
+    """The flat state on every day, one row a day. `slack` multiplies the relative tolerance."""
+    solver = _Solver(problem, slack)
+    with np.errstate(all="ignore"):
+        for stretch in _joined(problem):
+            solver.cross(stretch)
+    return solver.check()
+
+
+def columns(problem: Problem, path: Array, names: Sequence[str] | None = None) -> Array:
+    """What a solved path reports, one row a column."""
+    t = np.arange(float(len(path)))
+    program = problem.system.report if names is None else problem.reporting(names)
+    table = np.empty((len(program.outputs), len(t)))
+    for i, column in enumerate(program(t, list(path.T.copy()), problem.parameters(t))):
+        table[i] = column
+    return table

@@ -1,83 +1,165 @@
-"""The bridge between named parameters and states and the flat lists that solvers work on."""
+"""A model's functions, traced and checked: all that generated code depends on."""
 
 from __future__ import annotations
 
-from collections.abc import Collection, Sequence
+import numbers
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from datetime import date
-from types import SimpleNamespace
-from typing import Any
+from functools import cached_property, lru_cache
+from typing import Any, NamedTuple
 
-from ..inputs.quantities import quantities
-from ..model.equations import State, Strain
-from ..model.parameters import Parameters, Variant
+import numpy as np
 
-SHARED = len(State._fields) - 1  # states that belong to no strain
+from ..inputs.quantities import unknown
+from .mistakes import ModelError, Names, called, refuse
+from .program import Program, names
+from .staging import KINKS, TESTS, Staged, settled, softened
+from .tracing import Symbol, Tape, Untraceable, array, with_symbolic_arrays
+
+Shapes = Mapping[str, tuple[int, ...]]
 
 
-def numbers(parameters: Parameters) -> dict[str, float]:
-    """The parameters as floats, with dates in days since day 0."""
-    return {
-        key: float((value - parameters.start).days if isinstance(value, date) else value)
-        for key, value in parameters.values().items()
-        if value is not None
+class Functions(NamedTuple):
+    """A model's code. Each returns a dictionary by name."""
+
+    initial: Callable[[Any], Any]  # of p
+    rates: Callable[[Any, Any, Any], Any]  # of t, x and p, as are the rest
+    columns: Callable[[Any, Any, Any], Any]
+    gauge: Callable[[Any, Any, Any], Any] | None = None  # see `batch.Gauge`
+
+
+def keys(shapes: Shapes) -> list[str]:
+    """A name for each number: `S`, or `S[0]`, `S[1]`, ... for an array."""
+    return [
+        name + "".join(f"[{i}]" for i in at)
+        for name, shape in shapes.items()
+        for at in np.ndindex(shape)
+    ]
+
+
+def named(letter: str, shapes: Shapes, flat: Sequence[Any], others: Shapes) -> Names:
+    """The `x` or `p` that holds a flat list of numbers or symbols."""
+    rest = iter(flat)
+    values = {
+        name: array([next(rest) for _ in np.ndindex(shape)]).reshape(shape) if shape else next(rest)
+        for name, shape in shapes.items()
     }
+    return Names(letter, values, others)
+
+
+def _shapes(values: Mapping[str, Any]) -> Shapes:
+    return {name: np.array(value, object).shape for name, value in values.items()}
+
+
+def _flat(what: str, values: Mapping[str, Any], shapes: Shapes) -> Iterator[Any]:
+    for name, shape in shapes.items():
+        value = np.array(values[name], object)
+        if not all(isinstance(each, Symbol | numbers.Real | np.bool_) for each in value.flat):
+            raise ModelError(f"{what} gives {name} = {values[name]!r:.60}, which is not a number.")
+        if value.shape != shape and (value.shape or isinstance(value.item(), Symbol)):
+            raise ModelError(
+                f"{what} gives {name} the shape {value.shape}, but {name} has the shape {shape}. "
+                "Give one value for each group in initial, or add the groups up with .sum()."
+            )
+        yield from np.broadcast_to(value, shape).flat
 
 
 @dataclass(frozen=True)
 class System:
-    """The shape of a model, without its values: all that generated code depends on."""
+    """The programs of a model, and the names of what goes in and comes out."""
 
-    model: str
-    response: str  # "custom" for a user's function
-    keys: tuple[str, ...]
-    variants: tuple[str, ...]
-    widths: tuple[int, ...]  # states per strain: 4 if it can escape immunity, else 2
+    shapes: tuple[tuple[str, tuple[int, ...]], ...]  # of the states
+    columns: tuple[str, ...]
+    initial: Program
+    rates: Program
+    outputs: Program
+    gauge: Program | None
 
-    @classmethod
-    def of(cls, parameters: Parameters, varied: Collection[str] = ()) -> System:
-        """The system that fits `parameters`, and any values of the `varied` ones."""
-        p = parameters
-        escapes = [v.immune_escape > 0 or f"{v.key}_immune_escape" in varied for v in p.variants]
-        return cls(
-            model=p.model,
-            response=p.response if isinstance(p.response, str) else "custom",
-            keys=tuple(k for k, value in p.values().items() if value is not None or k in varied),
-            variants=tuple(v.key for v in p.variants),
-            widths=(2, *(4 if escape else 2 for escape in escapes)),
-        )
+    @cached_property
+    def states(self) -> list[str]:
+        """The name of each entry of the flat state."""
+        return keys(dict(self.shapes))
 
-    @property
-    def size(self) -> int:
-        """The length of the flat state."""
-        return SHARED + sum(self.widths)
+    @cached_property
+    def staged(self) -> Staged:
+        """The rates. Their setup also takes the time, and also gives the times of jumps."""
+        return Staged.of(*settled(softened(self.rates)))
 
-    @property
-    def blocks(self) -> list[slice]:
-        """Where each strain sits in the flat state."""
-        starts = [SHARED + sum(self.widths[:i]) for i in range(len(self.widths))]
-        return [slice(at, at + width) for at, width in zip(starts, self.widths, strict=True)]
+    @cached_property
+    def report(self) -> Program:
+        """The columns of a run."""
+        return softened(self.outputs)
 
-    def constants(self, values: Sequence[Any], response: Any = None) -> SimpleNamespace:
-        """The `p` of the equations, from one value (float, array or symbol) per key."""
-        named = dict(zip(self.keys, values, strict=True))
-        p = SimpleNamespace(**named, model=self.model)
-        p.response = response if self.response == "custom" else self.response
-        original = dict.fromkeys(quantities(Variant), 0)
-        original |= {"transmissibility": 1, "fatality_rate": p.fatality_rate}
-        p.strains = [SimpleNamespace(**original, seed=0)]
-        for key, width in zip(self.variants, self.widths[1:], strict=True):
-            fields = {name: named.get(f"{key}_{name}", original[name]) for name in original}
-            if width == 2:
-                fields["immune_escape"] = 0
-            p.strains.append(SimpleNamespace(**fields, seed=1 / p.population))
-        return p
+    @cached_property
+    def clocked(self) -> bool:
+        """Whether the rates change with time between jumps, and so may hide a short pulse."""
+        return "t" in self.staged.core.used
 
-    def unpack(self, y: Sequence[Any]) -> State:
-        """Name the entries of a flat state."""
-        return State._make([*y[:SHARED], [Strain(*y[block]) for block in self.blocks]])
+    def has(self, *ops: str) -> bool:
+        """Whether the rates do any of these operations on a state."""
+        stateful = self.rates.following(*names("y", self.rates.states))
+        return any(step.op in ops and step.name in stateful for step in self.rates.steps)
 
-    def pack(self, x: State) -> list[Any]:
-        """Flatten a state."""
-        strains = zip(x.strains, self.widths, strict=True)
-        return [*x[:SHARED], *(value for strain, width in strains for value in strain[:width])]
+    @cached_property
+    def abrupt(self) -> bool:
+        """Whether a state throws a switch."""
+        return self.has(*TESTS, "floor")
+
+    @cached_property
+    def kinked(self) -> bool:
+        """Whether the rates have a corner or a switch."""
+        return self.abrupt or self.has(*KINKS)
+
+
+@lru_cache(maxsize=128)
+def _shared(system: System) -> System:
+    """The first system equal to this one, which holds whatever has been compiled for it."""
+    try:
+        system.staged  # noqa: B018
+    except Untraceable as error:
+        refuse(error)
+    return system
+
+
+def trace(functions: Functions, parameters: Shapes) -> System:
+    """Run a model's functions on symbols."""
+    initial, rates, columns, gauge = map(with_symbolic_arrays, functions)
+    slots = len(keys(parameters))
+    tape = Tape(0, slots)
+    first = called("initial", initial, named("p", parameters, tape.p, {}))
+    shapes = _shapes(first)
+    start = tape.program(_flat("initial", first, shapes))
+    for name in shapes:
+        if not name.isidentifier() or name.startswith("_"):
+            raise ModelError(f"The state {name!r} needs a name that can follow x., such as I_old.")
+    if not keys(shapes):
+        raise ModelError('initial is empty: give each state its value on day 0, as in {"I": 1}.')
+
+    def run(what: str, function: Any) -> tuple[Tape, Mapping[str, Any]]:
+        tape = Tape(len(start.outputs), slots)
+        x, p = named("x", shapes, tape.y, parameters), named("p", parameters, tape.p, shapes)
+        return tape, called(what, function, tape.t, x, p)
+
+    def program(what: str, function: Any) -> tuple[Program, Shapes]:
+        tape, values = run(what, function)
+        return tape.program(_flat(what, values, _shapes(values))), _shapes(values)
+
+    tape, changes = run("rates", rates)
+    for name in changes:
+        if name not in shapes:
+            raise ModelError(
+                f"rates gives a rate for {name!r}. {unknown('state', name, shapes)} A new state "
+                "needs a value in initial=, and what is only to be shown goes in report=."
+            )
+    for name in shapes:
+        if name not in changes:
+            raise ModelError(
+                f'rates gives no rate for the state {name}. Add "{name}": ... to what it returns, '
+                f'or "{name}": 0 if it never changes.'
+            )
+    changing = tape.program(_flat("rates", changes, shapes))
+    outputs, reported = program("report", columns)
+    gauged = program("gauge", gauge)[0] if gauge else None
+    return _shared(
+        System(tuple(shapes.items()), tuple(keys(reported)), start, changing, outputs, gauged)
+    )

@@ -1,170 +1,259 @@
-"""Turn the equations into straight-line Python or JavaScript by running them on symbols.
+"""Record what a NumPy function does, by running it on symbols in place of numbers.
 
-A `Symbol` records the arithmetic done to it. Repeated work is recorded once and terms that are
-multiplied by zero vanish, which is why generated code is several times faster than a direct
-call. All generated names are `v0`, `v1`, ..., so none can collide with a reserved word.
+Repeated work is recorded once and terms that are multiplied by zero vanish, which is why generated
+code is several times faster than a direct call.
 """
 
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable
+from contextlib import suppress
+from functools import reduce
+from types import CellType, FunctionType, ModuleType
 from typing import Any
 
 import numpy as np
-from scipy.special import erfc
+from numpy.lib.mixins import NDArrayOperatorsMixin
 
-ARRAY: dict[str, Any] = {
-    "exp": np.exp,
-    "cos": np.cos,
-    "erfc": erfc,
-    "maximum": np.maximum,
-    "minimum": np.minimum,
-    "pow": np.power,
-    "at_least": lambda a, b: 1.0 * (a >= b),
-    "call": lambda function, x: np.vectorize(function, otypes=[float])(x),
-}
-_SCALAR = {"exp": math.exp, "cos": math.cos, "erfc": math.erfc, "pow": math.pow}
-_PYTHON = {
-    "maximum": "{0} if {0} > {1} else {1}",
-    "minimum": "{0} if {0} < {1} else {1}",
-    "at_least": "1.0 if {0} >= {1} else 0.0",
-    "call": "{0}({1})",
-}
-_JAVASCRIPT = {
-    "exp": "Math.exp({0})",
-    "cos": "Math.cos({0})",
-    "maximum": "Math.max({0}, {1})",
-    "minimum": "Math.min({0}, {1})",
-    "pow": "Math.pow({0}, {1})",
-    "at_least": "{0} >= {1} ? 1 : 0",
-}
+from .program import OPERATIONS, Program, Ref, Step, names
 
 
-class Symbol:
-    """An input, or the result of one operation on symbols and numbers."""
-
-    def __init__(self, tape: Tape, op: str, args: tuple[Any, ...], varies: bool) -> None:
-        self.tape, self.op, self.args, self.varies = tape, op, args, varies
-        self.name = f"v{len(tape.symbols)}"
-        tape.symbols.append(self)
-
-    def __bool__(self) -> bool:
-        raise TypeError("The equations cannot branch on a number: use at_least or maximum.")
-
-    def __add__(self, other: Any) -> Any:
-        return self if other == 0 else _apply("+", self, other)
-
-    def __sub__(self, other: Any) -> Any:
-        return self if other == 0 else _apply("-", self, other)
-
-    def __mul__(self, other: Any) -> Any:
-        return 0 if other == 0 else self if other == 1 else _apply("*", self, other)
-
-    def __truediv__(self, other: Any) -> Any:
-        return _apply("/", self, other)
-
-    def __pow__(self, other: Any) -> Any:
-        return _apply("pow", self, other)
-
-    def __rpow__(self, other: Any) -> Any:
-        return _apply("pow", other, self)
-
-    def __neg__(self) -> Any:
-        return _apply("*", self, -1)
-
-    def __rsub__(self, other: Any) -> Any:
-        return _apply("-", other, self)
-
-    def __rtruediv__(self, other: Any) -> Any:
-        return 0 if other == 0 else _apply("/", other, self)
-
-    __radd__, __rmul__ = __add__, __mul__
-
-
-def _apply(op: str, *args: Any) -> Any:
-    symbols = [arg for arg in args if isinstance(arg, Symbol)]
-    if not symbols:
-        return ARRAY[op](*args)
-    tape, key = symbols[0].tape, (op, *args)
-    if key not in tape.seen:
-        tape.seen[key] = Symbol(tape, op, args, any(symbol.varies for symbol in symbols))
-    return tape.seen[key]
-
-
-def _function(op: str) -> Callable[..., Any]:
-    return lambda *args: _apply(op, *args)
-
-
-exp, cos, call = _function("exp"), _function("cos"), _function("call")
-maximum, minimum, at_least = _function("maximum"), _function("minimum"), _function("at_least")
-
-
-def normal_cdf(z: Any) -> Any:
-    """The standard normal distribution function."""
-    return 0.5 * _apply("erfc", z * -math.sqrt(0.5))
-
-
-def _text(value: Any) -> str:
-    return value.name if isinstance(value, Symbol) else repr(float(value))
+class Untraceable(Exception):
+    """A symbol was used as only a number can be. The argument is "if", "float" or a function."""
 
 
 class Tape:
-    """Records one function, to be written as `bind(fixed, day)(y, t) -> list`.
+    """The inputs `t`, `y` and `p` of one function, and the steps recorded so far."""
 
-    Whatever depends on neither `y` nor `t` is computed once, in `bind`.
+    def __init__(self, states: int, fixed: int) -> None:
+        self.steps: dict[tuple[str, tuple[Ref, ...]], Symbol] = {}
+        self.t = Symbol(self, "t")
+        self.y: list[Any] = [Symbol(self, name) for name in names("y", states)]
+        self.p: list[Any] = [Symbol(self, name) for name in names("p", fixed)]
+
+    def program(self, outputs: Iterable[Any]) -> Program:
+        """The steps that lead to `outputs`."""
+        steps = tuple(Step(symbol.name, *key) for key, symbol in self.steps.items())
+        return Program(len(self.y), len(self.p), steps, ()).only(map(_ref, outputs))
+
+
+def _ref(value: Any) -> Ref:
+    return value.name if isinstance(value, Symbol) else float(value)
+
+
+def apply(op: str, *args: Any) -> Any:
+    """Record one of the `OPERATIONS`, unless its result is already known."""
+    tape = next((arg.tape for arg in args if isinstance(arg, Symbol)), None)
+    if tape is None:
+        with np.errstate(all="ignore"):
+            return float(OPERATIONS[op].array(*map(float, args)))
+    refs = tuple(map(_ref, args))
+    match op, *refs:
+        case ("multiply", 0, _) | ("multiply", _, 0) | ("divide", 0, _):
+            return 0.0
+        case ("add" | "subtract", _, 0) | ("multiply" | "divide" | "power", _, 1):
+            return args[0]
+        case ("add", 0, _) | ("multiply", 1, _):
+            return args[1]
+        case ("power", _, 2):
+            return apply("multiply", args[0], args[0])
+        case ("where", test, yes, no) if isinstance(test, float) or yes == no:
+            return args[1] if test else args[2]
+    if (op, refs) not in tape.steps:
+        tape.steps[op, refs] = Symbol(tape, f"v{len(tape.steps)}")
+        tape.steps[op, refs].logical = op in ("greater", "greater_equal", "equal")
+    return tape.steps[op, refs]
+
+
+def _truth(value: Any) -> Any:
+    if isinstance(value, Symbol) and value.logical:
+        return value
+    return _logical(1 - apply("equal", value, 0))
+
+
+def _logical(value: Any) -> Any:
+    if isinstance(value, Symbol):
+        value.logical = True
+    return value
+
+
+def _call(op: str) -> Callable[..., Any]:
+    return lambda *args: apply(op, *args)
+
+
+# NumPy's and SciPy's functions by name, each in terms of the operations.
+FUNCTIONS: dict[str, Callable[..., Any]] = {op: _call(op) for op in OPERATIONS} | {
+    "negative": lambda a: apply("multiply", a, -1),
+    "positive": lambda a: a,
+    "square": lambda a: a * a,
+    "reciprocal": lambda a: apply("divide", 1, a),
+    "fabs": _call("absolute"),
+    "float_power": _call("power"),
+    "exp2": lambda a: apply("power", 2, a),
+    "log2": lambda a: apply("log", a) / math.log(2),
+    "log10": lambda a: apply("log", a) / math.log(10),
+    "sinh": lambda a: (apply("expm1", a) - apply("expm1", -a)) / 2,
+    "cosh": lambda a: (apply("exp", a) + apply("exp", -a)) / 2,
+    "ceil": lambda a: -apply("floor", -a),
+    "floor_divide": lambda a, b: apply("floor", a / b),
+    "remainder": lambda a, b: a - b * apply("floor", a / b),
+    "sign": lambda a: apply("greater", a, 0) - apply("greater", 0, a),
+    "clip": lambda a, low, high: apply("minimum", apply("maximum", a, low), high),
+    "less": lambda a, b: apply("greater", b, a),
+    "less_equal": lambda a, b: apply("greater_equal", b, a),
+    "not_equal": lambda a, b: _logical(1 - apply("equal", a, b)),
+    "logical_and": lambda a, b: _logical(apply("multiply", _truth(a), _truth(b))),
+    "logical_or": lambda a, b: _logical(apply("maximum", _truth(a), _truth(b))),
+    "logical_not": lambda a: _logical(1 - _truth(a)),
+    "where": lambda test, yes, no: apply("where", _truth(test), yes, no),
+    "erf": lambda a: 1 - apply("erfc", a),
+    "ndtr": lambda a: 0.5 * apply("erfc", a * -math.sqrt(0.5)),
+    "expit": lambda a: apply("divide", 1, 1 + apply("exp", -a)),
+}
+FUNCTIONS |= {f"bitwise_{name}": FUNCTIONS[f"logical_{name}"] for name in ("and", "or")}
+FUNCTIONS["invert"] = FUNCTIONS["logical_not"]
+
+
+def _plain(value: Any) -> Any:
+    """An ordinary array of objects, on which NumPy does not call back."""
+    if isinstance(value, Symbol):
+        box = np.empty((), object)
+        box[()] = value
+        return box
+    return np.asarray(value, object)
+
+
+def _traced(value: Any) -> Any:
+    if isinstance(value, np.ndarray) and value.dtype == object:
+        return value.view(Symbols) if value.ndim else value.item()
+    return value
+
+
+def _ufunc(_: Any, ufunc: np.ufunc, method: str, *args: Any, **options: Any) -> Any:
+    name, (out,) = ufunc.__name__, options.pop("out", [None])
+    options.pop("dtype", None)
+    if name != "matmul" and name not in FUNCTIONS:
+        raise Untraceable(name)
+    if method == "__call__" and not options and all(isinstance(a, _SCALARS) for a in args):
+        return FUNCTIONS[name](*args)
+    if name != "matmul":
+        ufunc = np.frompyfunc(FUNCTIONS[name], ufunc.nin, 1, identity=ufunc.identity)
+    result = _traced(getattr(ufunc, method)(*map(_plain, args), **options))
+    if isinstance(out, np.ndarray) and out.dtype == object:
+        out[...] = result
+        return _traced(out)
+    return result
+
+
+def _interp(x: Any, xs: Any, ys: Any) -> Any:
+    ramps = zip(xs[:-1], xs[1:], ys[:-1], ys[1:], strict=True)
+    terms = [(d - c) * np.clip((x - a) / (b - a), 0, 1) for a, b, c, d in ramps]
+    return reduce(np.add, terms, ys[0])
+
+
+def _function(_: Any, function: Any, types: Any, args: Any, options: Any) -> Any:
+    if function is np.where and len(args) == 3:
+        return _traced(np.frompyfunc(FUNCTIONS["where"], 3, 1)(*map(_plain, args)))
+    if function is np.interp:
+        return _interp(*args, **options)
+    args = [_plain(arg).view(Symbols) if isinstance(arg, Symbol) else arg for arg in args]
+    return _traced(np.empty(0).__array_function__(function, [np.ndarray], tuple(args), options))
+
+
+class Symbol(NDArrayOperatorsMixin):
+    """A number that is not known yet: an input, or the result of a step."""
+
+    def __init__(self, tape: Tape, name: str) -> None:
+        self.tape, self.name, self.logical = tape, name, False
+
+    __array_ufunc__, __array_function__ = _ufunc, _function
+
+    def __bool__(self) -> bool:
+        raise Untraceable("if")
+
+    def __float__(self, *_: Any) -> Any:
+        raise Untraceable("float")
+
+    __int__ = __index__ = __round__ = __trunc__ = __hash__ = __float__
+
+    def __call__(self, argument: Any) -> Any:
+        return apply("call", self, argument)
+
+    def __format__(self, _: str) -> str:
+        return repr(self)
+
+    def __repr__(self) -> str:
+        return "<any number>"
+
+    def __getattr__(self, name: str) -> Any:
+        # NumPy's way with an ordinary array of objects: np.exp(a) calls a[0].exp().
+        if name not in FUNCTIONS:
+            raise AttributeError(f"a single number has no {name!r}")
+        return lambda *others: FUNCTIONS[name](self, *others)
+
+
+_SCALARS = (Symbol, float, int)
+
+
+class Symbols(np.ndarray):
+    """An array of symbols and numbers."""
+
+    __array_ufunc__, __array_function__ = _ufunc, _function  # type: ignore[assignment]
+
+    def astype(self, *args: Any, **options: Any) -> Any:
+        """Truth values are numbers already."""
+        if args != (float,):
+            raise Untraceable("astype")
+        return self
+
+
+def array(values: Any, dtype: Any = None, **options: Any) -> Any:
+    """`np.array`, for values that may hold symbols."""
+    made = np.array(values, **options)
+    return _traced(made) if made.dtype == object else np.array(values, dtype, **options)
+
+
+def _blank(make: Callable[..., Any]) -> Callable[..., Any]:
+    def blank(*args: Any, **options: Any) -> Any:
+        made = make(*args, **options)
+        return made.astype(object).view(Symbols) if made.dtype.kind in "fO" and made.ndim else made
+
+    return blank
+
+
+_MAKERS = {"array": array, "asarray": array, "empty": _blank(np.zeros)}
+_MAKERS |= {name: _blank(getattr(np, name)) for name in ("zeros", "ones", "full")}
+_NUMPY = ModuleType("numpy")
+vars(_NUMPY).update(_MAKERS, __getattr__=lambda name: getattr(np, name))
+_STAND_INS = {id(np): _NUMPY} | {id(getattr(np, name)): make for name, make in _MAKERS.items()}
+
+
+def with_symbolic_arrays(function: Any) -> Any:
+    """A copy of a function in which `np.array([x.A, x.B])` and `np.zeros(3)` can hold symbols.
+
+    NumPy lets a type take over all of its functions but those that make arrays. So the copy, and
+    its helpers from the same notebook or file, see stand-ins for those. Nothing else does.
     """
+    if not isinstance(function, FunctionType):
+        return function
+    home: dict[str, Any] = {}
+    copies: dict[int, Any] = dict(_STAND_INS)
 
-    def __init__(self, fixed: int, states: int) -> None:
-        self.symbols: list[Symbol] = []
-        self.seen: dict[tuple[Any, ...], Symbol] = {}
-        self.fixed = [Symbol(self, "", (), False) for _ in range(fixed)]
-        self.day = Symbol(self, "", (), False)
-        self.y = [Symbol(self, "", (), True) for _ in range(states)]
-        self.t = Symbol(self, "", (), True)
+    def stand_in(value: Any) -> Any:
+        helper = isinstance(value, FunctionType) and value.__globals__ is function.__globals__
+        if id(value) in copies or not helper:
+            return copies.get(id(value), value)
+        cells = tuple(CellType() for _ in value.__closure__ or ())
+        copy = copies[id(value)] = FunctionType(
+            value.__code__, home, None, value.__defaults__, cells
+        )
+        for cell, original in zip(cells, value.__closure__ or (), strict=True):
+            with suppress(ValueError):  # a variable that has no value yet
+                cell.cell_contents = stand_in(original.cell_contents)
+        copy.__kwdefaults__ = value.__kwdefaults__
+        vars(copy).update(vars(value))
+        return copy
 
-    def steps(self, outputs: Sequence[Any], varies: bool) -> list[Symbol]:
-        """The operations that `outputs` need, in order."""
-        needed = {output for output in outputs if isinstance(output, Symbol)}
-        for symbol in reversed(self.symbols):
-            if symbol in needed:
-                needed.update(arg for arg in symbol.args if isinstance(arg, Symbol))
-        return [s for s in self.symbols if s in needed and s.op and s.varies == varies]
-
-    def _lines(self, outputs: Sequence[Any], varies: bool, forms: dict[str, str]) -> list[str]:
-        lines = []
-        for s in self.steps(outputs, varies):
-            args = [_text(arg) for arg in s.args]
-            plain = f"{s.op}({', '.join(args)})" if s.op in ARRAY else f" {s.op} ".join(args)
-            lines.append(f"{s.name} = {forms.get(s.op, plain).format(*args)}")
-        return lines
-
-    def python(self, outputs: Sequence[Any]) -> Callable[..., Any]:
-        """Compile for floats, with `y` a NumPy vector."""
-        source = [
-            f"def bind(fixed, {self.day.name}):",
-            f"  [{', '.join(map(_text, self.fixed))}] = fixed",
-            *(f"  {line}" for line in self._lines(outputs, False, _PYTHON)),
-            f"  def function(y, {self.t.name}):",
-            f"    [{', '.join(map(_text, self.y))}] = y.tolist()",
-            *(f"    {line}" for line in self._lines(outputs, True, _PYTHON)),
-            f"    return [{', '.join(map(_text, outputs))}]",
-            "  return function",
-        ]
-        namespace: dict[str, Any] = dict(_SCALAR)
-        exec(compile("\n".join(source), "<generated equations>", "exec"), namespace)
-        return namespace["bind"]  # type: ignore[no-any-return]
-
-    def javascript(self, outputs: Sequence[Any]) -> str:
-        """A JavaScript expression that needs `erfc` in scope and writes its results to `out`."""
-        source = [
-            f"function (fixed, {self.day.name}) {{",
-            *(f"const {s.name} = fixed[{i}];" for i, s in enumerate(self.fixed)),
-            *(f"const {line};" for line in self._lines(outputs, False, _JAVASCRIPT)),
-            f"return function (y, {self.t.name}, out) {{",
-            *(f"const {s.name} = y[{i}];" for i, s in enumerate(self.y)),
-            *(f"const {line};" for line in self._lines(outputs, True, _JAVASCRIPT)),
-            *(f"out[{i}] = {_text(output)};" for i, output in enumerate(outputs)),
-            "}; }",
-        ]
-        return "\n".join(source)
+    home.update({name: stand_in(value) for name, value in dict(function.__globals__).items()})
+    return stand_in(function)

@@ -34,7 +34,7 @@ def browser(unavailable):
 
 
 @pytest.fixture
-def visit(browser, site):
+def open_file(browser):
     """Open a page from file:// with the network blocked; any error or request fails the test."""
     contexts, problems = [], []
 
@@ -42,14 +42,14 @@ def visit(browser, site):
         problems.append(f"request for {route.request.url}")
         route.abort()
 
-    def open_page(name, fragment="", **options):
+    def open_page(path, fragment="", **options):
         contexts.append(browser.new_context(**options))
         page = contexts[-1].new_page()
         page.set_default_timeout(30_000)
         page.route(lambda url: url.startswith("http"), block)
         page.on("console", lambda line: line.type == "error" and problems.append(line.text))
         page.on("pageerror", lambda error: problems.append(str(error)))
-        page.goto((site / "chapters" / f"{name}.html").resolve().as_uri() + fragment)
+        page.goto(path.resolve().as_uri() + fragment)
         if options.get("java_script_enabled", True):
             page.wait_for_function("!document.querySelector('.epi-figure:not(.epi-live)')")
         return page
@@ -58,3 +58,10 @@ def visit(browser, site):
     for context in contexts:
         context.close()
     assert problems == []
+
+
+@pytest.fixture
+def visit(open_file, site):
+    return lambda name, *rest, **options: open_file(
+        site / "chapters" / f"{name}.html", *rest, **options
+    )

@@ -9,17 +9,11 @@ from pathlib import Path
 from typing import Any
 
 import nbformat
-import vl_convert
 from sphinx.application import Sphinx
 from sphinx.config import Config
 
+from epimodel.charts import markup
 from tools.book import repository
-
-SCRIPTS = {
-    'class="epi-figure': ["vega-bundle.js", "figures.js"],
-    "epi-figure epi-explorer": ["solver.js", "controls.js", "explorer.js"],
-    '"sandbox":{': ["sandbox.js"],
-}
 
 
 def configure(app: Sphinx, config: Config) -> None:
@@ -32,20 +26,19 @@ def configure(app: Sphinx, config: Config) -> None:
         "colab_url": "https://colab.research.google.com",
     }
     options["launch_buttons"] = {**launchers, "notebook_interface": "jupyterlab"} if url else {}
-    # Jupyter Book puts every script in _static on every page; ours go only where needed.
-    ours = {path.name for path in (Path(app.srcdir) / "_static").glob("*.js")}
-    config.html_js_files = [entry for entry in config.html_js_files if entry[0] not in ours]
 
 
 def drop_checks(app: Sphinx, name: str, source: list[str]) -> None:
     source[0] = re.sub(r"<!-- check: .*? -->", "", source[0])
 
 
-def write_vega(app: Sphinx) -> None:
+def write_assets(app: Sphinx) -> None:
     static = Path(app.outdir) / "_static"
     static.mkdir(parents=True, exist_ok=True)
-    bundle = vl_convert.javascript_bundle()  # type: ignore[call-arg]
-    (static / "vega-bundle.js").write_text(f"(function () {{\n{bundle}\n}})();", encoding="utf-8")
+    for name in [*markup.STYLES, *markup.scripts_for(" ".join(markup.SCRIPTS))]:
+        (static / name).write_text(markup.asset(name), encoding="utf-8")
+    for name in markup.STYLES:
+        app.add_css_file(name)
 
 
 def add_scripts(app: Sphinx, page: str, template: str, context: dict[str, Any], tree: Any) -> None:
@@ -54,9 +47,8 @@ def add_scripts(app: Sphinx, page: str, template: str, context: dict[str, Any], 
         files[:] = [
             file for file in files if "thebe" not in f"{file.filename} {file.attributes}".lower()
         ]
-    for sign, scripts in SCRIPTS.items():
-        for script in scripts if sign in context.get("body", "") else []:
-            app.add_js_file(script, loading_method="defer")
+    for script in markup.scripts_for(context.get("body", "")):
+        app.add_js_file(script, loading_method="defer")
 
 
 def prepare_downloads(app: Sphinx, error: Exception | None) -> None:
@@ -77,7 +69,7 @@ def prepare_downloads(app: Sphinx, error: Exception | None) -> None:
 def setup(app: Sphinx) -> dict[str, Any]:
     os.environ["EPIMODEL_BOOK"] = "1"  # the build's kernels inherit it
     app.connect("config-inited", configure, priority=900)
-    app.connect("builder-inited", write_vega)
+    app.connect("builder-inited", write_assets)
     app.connect("source-read", drop_checks)
     app.connect("html-page-context", add_scripts, priority=900)
     app.connect("build-finished", prepare_downloads)

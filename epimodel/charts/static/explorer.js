@@ -1,36 +1,38 @@
-// Joins an explorer's sliders, solver, chart and read-out.
+// Joins an explorer's controls, solver, chart and read-out. page.py describes what it is given.
 (function () {
   "use strict";
-  const { element, slider, arrange, solver, dateOf, mount, payloadOf } = window.epimodel;
-  const whole = new Intl.NumberFormat("en-US", { maximumFractionDigits: 0 });
-  const calendar = new Intl.DateTimeFormat("en-US", { dateStyle: "medium", timeZone: "UTC" });
-  const hundreds = (x) => Math.round(x / 100) * 100 + 0;
-  const sign = (x) => (x < 0 ? "−" : "+");
-  const highest = (values) => values.reduce((a, b) => Math.max(a, b));
+  const { element, control, arrange, cells, solver, read, dayOf, mount, payloadOf } = window.epimodel;
 
   function ceiling(value) {
     const unit = 10 ** Math.floor(Math.log10(value)) / 2;
-    return value > 0 ? Math.ceil(value / unit) * unit : 1;
+    return value > 1e-300 && value < Infinity ? Math.ceil(value / unit) * unit : 0;
   }
 
-  function readout(table, settings, start, reference) {
-    const total = table.cumulative_deaths.at(-1);
-    const peak = highest(table.daily_deaths);
-    const change = hundreds(total - start);
-    const percent = start >= 1 ? ` (${sign(change)}${Math.abs((100 * change) / start).toFixed(1)}%)` : "";
-    const on = (day) => calendar.format(dateOf(settings, day));
-    return [
-      [`Deaths by ${on(settings.days)}`, whole.format(hundreds(total))],
-      [`Change from the ${reference}`, sign(change) + whole.format(Math.abs(change)) + percent],
-      [`Peak, on ${on(table.daily_deaths.indexOf(peak))}`, `${whole.format(peak)} a day`],
-    ].map(([name, value]) => element("div", {}, element("span", {}, name), " ", element("b", {}, value)));
+  function extent(curves) {
+    let [low, high] = [Infinity, -Infinity];
+    for (const curve of curves) for (const value of curve) [low, high] = [value < low ? value : low, value > high ? value : high];
+    return [low, high];
+  }
+
+  // A setting as the equations see it: a date is a day.
+  const numeric = (payload, value) => (typeof value === "string" ? dayOf(payload.start, value) : (value ?? payload.unset));
+
+  // Returns a function from settings, as the controls give them, to a table of daily values.
+  function solverOf(payload) {
+    const compiled = {};
+    return function (settings) {
+      const form = "" in payload.problems ? "" : settings.response;
+      const numbers = Object.entries(settings).map(([key, value]) => [key, numeric(payload, value)]);
+      return (compiled[form] ??= solver(payload.problems[form]))(Object.fromEntries(numbers));
+    };
   }
 
   function explore(figure) {
     const payload = payloadOf(figure);
-    const solve = solver(payload.models);
-    const start = solve(payload.settings).cumulative_deaths.at(-1);
-    const sliders = payload.controls.map((control) => slider(control, payload.reference, request));
+    const solve = solverOf(payload);
+    const versus = Object.keys(payload.versus).length > 0;
+    const start = solve(payload.settings);
+    const controls = payload.controls.map((each) => control(each, payload.reference, request));
     const numbers = element("div", { className: "epi-readout" });
     numbers.setAttribute("role", "status");
     const note = element("span", { className: "epi-note" });
@@ -40,10 +42,10 @@
     let view = null;
     let waiting = false;
 
-    const settings = () => ({ ...payload.settings, ...Object.fromEntries(sliders.map((s) => [s.key, s.get()])) });
+    const settings = () => ({ ...payload.settings, ...Object.fromEntries(controls.map((c) => [c.key, c.get()])) });
 
     function move(values) {
-      for (const each of sliders) each.set(values[each.key]);
+      for (const each of controls) each.set(values[each.key]);
       request();
     }
 
@@ -58,19 +60,34 @@
       waiting = false;
       if (!view) return;
       const now = settings();
-      let table;
+      let table, other;
       try {
         table = solve(now);
+        other = versus ? solve({ ...now, ...payload.versus }) : start;
       } catch (error) {
         numbers.textContent = `The chart is out of date. ${error.message}`;
+        figure.classList.add("epi-stale");
+        figure.dispatchEvent(new CustomEvent("epi-failed"));
         return;
       }
-      const curves = payload.panels.map((panel) => table[panel.show]);
-      const tops = payload.panels.map((panel, i) => (fit.checked ? ceiling(highest(curves[i])) : panel.top));
-      tops.forEach((top, i) => view.signal(`top${i}`, top));
-      numbers.replaceChildren(...readout(table, now, start, payload.reference));
-      note.textContent = curves.some((curve, i) => highest(curve) > 1.001 * tops[i]) ? "The curve runs off the chart." : "";
-      await view.signal("curves", curves).signal("last", now.days).runAsync();
+      figure.classList.remove("epi-stale");
+      let clipped = false;
+      payload.panes.forEach(({ columns, bottom, top, stretches }, i) => {
+        const [least, most] = extent(columns.map((column) => table[column]));
+        const low = least < -1e-6 * most ? -ceiling(-least) : 0;
+        const high = ceiling(most) || +(low === 0);
+        if (fit.checked) [bottom, top] = [low, high];
+        else if (stretches) [bottom, top] = [Math.min(bottom, low), Math.max(top, high)];
+        view.signal(`bottom${i}`, bottom).signal(`top${i}`, top);
+        clipped ||= most > top + 0.001 * (top - bottom);
+      });
+      const drawn = (from) => payload.panes.flatMap((pane) => pane.columns.map((column) => from[column]));
+      const events = payload.events.map((e) => (now[e.switch] === e.off ? -1 : numeric(payload, now[e.at] ?? e.at)));
+      if (versus) view.signal("others", drawn(other));
+      if (String(events) !== String(view.signal("events"))) view.signal("events", events);
+      numbers.replaceChildren(...cells(payload.readings.map((reading) => read(reading, table, other, payload.start))));
+      note.textContent = clipped ? "The curve runs off the chart." : "";
+      await view.signal("curves", drawn(table)).signal("last", now.days).runAsync();
       figure.dispatchEvent(new CustomEvent("epi-drawn", { detail: { settings: now, table } }));
     }
 
@@ -78,10 +95,10 @@
       view = fresh;
       return update();
     });
-    figure.querySelector(".epi-chart").after(numbers, actions);
-    figure.prepend(arrange(sliders, payload.groups));
+    figure.querySelector(".epi-chart").after(numbers, arrange(controls, payload.groups), actions);
     if (payload.sandbox) window.epimodel.sandbox({ figure, payload, actions, settings, move, solve });
   }
 
+  window.epimodel.solverOf = solverOf;
   document.addEventListener("DOMContentLoaded", () => document.querySelectorAll(".epi-explorer").forEach(explore));
 })();

@@ -14,7 +14,7 @@
     for (const panel of spec.concat) {
       panel.width = Math.floor(width / spec.columns) - AXIS;
       panel.title.limit = panel.width + AXIS - 10;
-      if (width < 500) panel.height = Math.min(panel.height, spec.concat.length > 1 ? 140 : 200);
+      if (width < 500) panel.height = Math.min(panel.height, spec.concat.length > 1 ? 140 : 220);
     }
     spec.config.axisX.tickCount = Math.max(2, Math.floor(spec.concat[0].width / 60));
     spec.config.legend.columns = width < 500 ? 1 : width < 660 ? 2 : 3;

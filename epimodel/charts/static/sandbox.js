@@ -1,4 +1,4 @@
-// The sandbox's extras: its link, presets and exports. epimodel/charts/sandbox.py defines the link.
+// The sandbox's extras: its link, presets and exports. sandbox.py defines the link.
 (function () {
   "use strict";
   const { element, dateOf } = window.epimodel;
@@ -33,7 +33,7 @@
 
   function csv(table, settings) {
     const rows = Array.from(table.daily_deaths, (_, day) => [
-      dateOf(settings, day).toISOString().slice(0, 10),
+      dateOf(settings.start, day).toISOString().slice(0, 10),
       ...Object.values(table).map((column) => Number(column[day].toPrecision(7))),
     ]);
     return [["date", ...Object.keys(table)], ...rows].map((row) => row.join(",") + "\n").join("");

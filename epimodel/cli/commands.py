@@ -1,0 +1,122 @@
+"""What each command does. Each returns its exit status."""
+
+from __future__ import annotations
+
+import argparse
+import json
+import os
+import sys
+
+import pandas as pd
+
+from .. import claims, data
+from ..inputs.quantities import ParameterError
+from ..model.run import simulate
+from ..model.scenarios import scenario, scenarios
+from ..reader.parameter_file import load, save
+
+
+def list_command(args: argparse.Namespace) -> int:
+    for name, text in scenarios().items():
+        print(f"{name:<29} {text}")
+    return 0
+
+
+def verify_command(args: argparse.Namespace) -> int:
+    print(claims.report())
+    misses = [claim for claim in claims.CLAIMS if not claim.holds()]
+    failures = [claim for claim in misses if claim.expected_to_hold]
+    print(
+        f"\n{len(claims.CLAIMS) - len(misses)} of {len(claims.CLAIMS)} claims hold. "
+        f"Known not to reproduce: {len(misses) - len(failures)}. Failed: {len(failures)}."
+    )
+    for claim in failures:
+        print(f"epimodel: should hold but does not: {claim.statement}", file=sys.stderr)
+    return 1 if failures else 0
+
+
+def run_command(args: argparse.Namespace) -> int:
+    changes = {}
+    for setting in args.set:
+        key, equals, value = setting.partition("=")
+        if not equals:
+            raise ParameterError(f"--set {setting!r} has no value: write it like --set r0=2.5.")
+        changes[key.strip()] = value.strip()
+    is_file = args.name not in scenarios() and (
+        args.name.endswith(".toml") or os.path.isfile(args.name)
+    )
+    run = simulate(load(args.name) if is_file else scenario(args.name), **changes)
+    if args.save:
+        save(run.parameters, args.save)
+    if args.csv:
+        _print_csv(run.frame)
+    else:
+        print(run)
+    return 0
+
+
+def _series(args: argparse.Namespace) -> data.DeathSeries:
+    options = {name: getattr(args, name) for name in args.reader_options}
+    series = data.read(args.file, args.region, **options)
+    for note in series.notes:
+        print(f"note: {note}", file=sys.stderr)
+    return series
+
+
+def _print_csv(frame: pd.DataFrame) -> None:
+    frame.to_csv(sys.stdout, float_format="%.10g", lineterminator="\n")
+
+
+def read_command(args: argparse.Namespace) -> int:
+    _print_csv(_series(args).frame[["daily_deaths", "cumulative_deaths"]])
+    return 0
+
+
+def fit_command(args: argparse.Namespace) -> int:
+    from ..estimation.many import quiet_fit  # SciPy's optimizers are slow to load
+
+    if args.file is None and args.region is None:
+        raise ParameterError("Nothing to fit: give a FILE, or a bundled region as in --region US.")
+    if args.file is None:
+        for name in args.reader_options:
+            if getattr(args, name):
+                raise ParameterError(f"--{name.replace('_', '-')} applies only to a FILE.")
+    series = args.region if args.file is None else _series(args)
+    names = ("scenario", "population", "start", "end", "starts", "seed")
+    options = {name: getattr(args, name) for name in names}
+    if args.free is not None:
+        options["free"] = [key.strip() for key in args.free.split(",")]
+    result = quiet_fit(series, options)
+    if args.json:
+        report = {
+            "rmse": result.rmse,
+            "mae": result.mae,
+            "start": result.observed.index[0].date(),
+            "end": result.observed.index[-1].date(),
+            "parameters": result.parameters.values(),
+            "intervals": {key: [low, high] for key, _, low, high in result.estimates.itertuples()},
+            "converged": result.converged,
+            "warnings": result.warnings,
+        }
+        print(json.dumps(report, indent=2, default=str))
+        for warning in result.warnings:
+            print(f"warning: {warning}", file=sys.stderr)
+    else:
+        print(result)
+    if args.save:
+        save(result.parameters, args.save)
+    return 0
+
+
+def download_command(args: argparse.Namespace) -> int:
+    options = {name: getattr(args, name) for name in ("cache", "refresh", "timeout", "url")}
+    print(data.download(args.source, **options))
+    return 0
+
+
+def hints() -> dict[str, str]:
+    """The parts of a command's help that the library has to be loaded for."""
+    from ..estimation.fitting import FREE
+
+    keys = ", ".join([*scenario("nber/us").values(), "response", "model"])
+    return {"run": f"Keys: {keys}.", "fit": f"By default these are free: {', '.join(FREE)}."}

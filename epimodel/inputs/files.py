@@ -1,0 +1,22 @@
+"""Write a user's file whole or not at all."""
+
+from __future__ import annotations
+
+import os
+from pathlib import Path
+
+from .quantities import ParameterError
+
+
+def write_text(path: str | os.PathLike[str], text: str) -> None:
+    """Write UTF-8 text. A failed write leaves an existing file as it was."""
+    target = Path(path)
+    draft = target.parent / f".{target.name}.{os.getpid()}"
+    try:
+        draft.write_text(text, encoding="utf-8")
+        draft.replace(target)
+    except OSError as error:
+        raise ParameterError(f"Cannot write {target}: {error.strerror}.") from None
+    finally:
+        if draft.is_file():
+            draft.unlink()

@@ -1,0 +1,45 @@
+"""A problem as the JSON that `solver.js` takes."""
+
+from __future__ import annotations
+
+import sys
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from ..inputs.values import day_of
+from .problem import HUGE, NOISE, Problem
+
+
+def exported(problem: Problem, columns: Sequence[str]) -> dict[str, Any]:
+    """The generated JavaScript for some columns, the values, and the layout of both."""
+    system, declared = problem.system, problem.declared
+    setup, core = system.staged.setup, system.staged.core
+    jumps = [
+        f"p{problem.slot(jump)}" if isinstance(jump, str) else day_of(jump, declared.start)
+        for jump in declared.jumps
+    ]
+    ranges = problem.by_state(declared.ranges, (np.nan, np.nan)).clip(
+        -sys.float_info.max, sys.float_info.max
+    )
+    return {
+        "states": system.states,
+        "columns": list(columns),
+        "slots": system.rates.fixed,
+        "fixed": core.fixed,
+        "initial": system.initial.javascript(),
+        "setup": setup.only(setup.outputs[: core.fixed]).javascript(),
+        "jumps": setup.only([*setup.outputs[core.fixed :], *jumps]).javascript(),
+        "rates": core.javascript(),
+        "report": problem.reporting(columns).javascript(),
+        "numbers": dict(problem.numbers),
+        "timetable": list(problem.timetable),
+        "scales": problem.by_state(declared.scales, 1.0).tolist() if declared.scales else None,
+        "groups": problem.groups,
+        "ranges": [None if np.isnan(ends).any() else ends.tolist() for ends in ranges],
+        "huge": HUGE,
+        "noise": NOISE,
+        "abrupt": system.abrupt,
+        "longest": 1 / max(problem.steps_a_day, 1),
+    }

@@ -1,0 +1,152 @@
+"""Rewrite a traced program so that a solver can trust it between one jump and the next.
+
+An adaptive solver can step over a short pulse. So each comparison of `t` with something fixed, as
+in `t >= p.start`, is taken out of the rates and settled once for a stretch of time, and the moment
+at which it flips is worked out. The solvers stop there.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from .program import Program, Ref, names
+from .tracing import Tape, Untraceable, apply
+
+# "Lock down while I > x" holds I at x by switching infinitely often, which no solver can follow.
+# So a comparison with a state turns from 0 to 1 over this share of the threshold.
+SOFTNESS = 1e-7
+KINKS = ("maximum", "minimum", "absolute")
+TESTS = ("greater", "greater_equal")
+
+
+def _above(a: Any, b: Any) -> Any:
+    width = SOFTNESS * apply("minimum", abs(a), abs(b)) + 1e-300
+    return np.clip((a - b) / width, 0, 1)
+
+
+def softened(program: Program) -> Program:
+    """The program with a very steep ramp in place of each switch that a state throws."""
+    tape = Tape(program.states, program.fixed)
+    known = program.inputs(tape.t, tape.y, tape.p)
+    stateful = program.following(*names("y", program.states))
+    gaps = {step.name: step.args for step in program.steps if step.op == "subtract"}
+    for name, op, args in program.steps:
+        if op in TESTS and args[0] in gaps and args[1] == 0:
+            args = gaps[str(args[0])]
+        elif op in TESTS and args[1] in gaps and args[0] == 0:
+            args = gaps[str(args[1])][::-1]
+        a, *rest = (known.get(arg, arg) for arg in args)
+        if op in TESTS and name in stateful:
+            known[name] = _above(a, rest[0]) if op == "greater" else 1 - _above(rest[0], a)
+        elif op == "where" and args[0] in stateful:
+            yes, no = rest
+            between = apply("where", a, no + a * (yes - no), no)
+            known[name] = apply("where", apply("equal", a, 1), yes, between)
+        else:
+            known[name] = apply(op, a, *rest)
+    return tape.program(known.get(output, output) for output in program.outputs)
+
+
+def settled(program: Program) -> tuple[Program, int]:
+    """The program with its switches in time set as at `now`, which is one more fixed value.
+
+    After its outputs come the times at which a switch may flip. Their number is returned too.
+    """
+    tape = Tape(program.states, program.fixed + 1)
+    *p, now = tape.p
+    known, at_now = program.inputs(tape.t, tape.y, p), program.inputs(now, tape.y, p)
+    moving = program.following("t", *names("y", program.states))
+    slopes: dict[Ref, Any] = {"t": 1.0}  # of whatever is a straight line in t, for now
+    flips = []
+    for name, op, args in program.steps:
+        values, present = ([table.get(arg, arg) for arg in args] for table in (known, at_now))
+        known[name], at_now[name] = apply(op, *values), apply(op, *present)
+        if name not in moving:
+            continue
+        if moving.isdisjoint(args):
+            moving.remove(name)
+        if name not in moving or any(arg in moving and arg not in slopes for arg in args):
+            continue
+        lines = [slopes.get(arg, 0.0) for arg in args]
+        if op == "absolute":
+            values, present, lines = ([x[0], -x[0]] for x in (values, present, lines))
+        if op in TESTS or op in KINKS:
+            flips.append(now - apply("divide", present[0] - present[1], lines[0] - lines[1]))
+        if op in TESTS:
+            known[name] = at_now[name]
+            moving.remove(name)
+        elif op in KINKS:
+            first = apply("greater", *(present[::-1] if op == "minimum" else present))
+            known[name], slopes[name] = (
+                apply("where", first, *values),
+                apply("where", first, *lines),
+            )
+        elif op == "equal":
+            raise Untraceable("equal")
+        elif op in ("add", "subtract"):
+            slopes[name] = apply(op, *lines)
+        elif op in ("multiply", "divide") and args[1] not in moving:
+            slopes[name] = apply(op, lines[0], values[1])
+        elif op in ("multiply", "where") and args[0] not in moving:
+            slopes[name] = apply(op, values[0], *lines[1:])
+    outputs = [known.get(output, output) for output in program.outputs]
+    return tape.program([*outputs, *flips]), len(flips)
+
+
+@dataclass(frozen=True, eq=False)
+class Staged:
+    """A program in two parts. `setup` does all that depends on neither `t` nor a state.
+
+    Its first outputs are the fixed values of `core`, and the rest are passed through.
+    """
+
+    setup: Program
+    core: Program
+    _cache: dict[Any, Any] = field(default_factory=dict)
+
+    @classmethod
+    def of(cls, program: Program, passed: int = 0) -> Staged:
+        """Split a program whose last `passed` outputs are fixed."""
+        count = len(program.outputs) - passed
+        moving = program.following("t", *names("y", program.states))
+        main = program.only(program.outputs[:count])
+        steps = tuple(step for step in main.steps if step.name in moving)
+        read = [*(arg for step in steps for arg in step.args), *main.outputs]
+        border = list(dict.fromkeys(r for r in read if isinstance(r, str) and r not in moving))
+        renamed: dict[Ref, Ref] = dict(zip(border, names("p", len(border)), strict=True))
+        core = Program(
+            program.states,
+            len(border),
+            tuple(s._replace(args=tuple(renamed.get(a, a) for a in s.args)) for s in steps),
+            tuple(renamed.get(output, output) for output in main.outputs),
+        )
+        setup = program.only([*border, *program.outputs[count:]])
+        return cls(Program(0, setup.fixed, setup.steps, setup.outputs), core)
+
+    def without(self, pattern: Sequence[float | None], zeros: Collection[int]) -> Program:
+        """`core` with the fixed values that `pattern` gives, and with some states at zero."""
+        key = (tuple(pattern), frozenset(zeros))
+        if key not in self._cache:
+            tape = Tape(self.core.states, self.core.fixed)
+            y = [0.0 if i in zeros else symbol for i, symbol in enumerate(tape.y)]
+            p = [s if value is None else value for s, value in zip(tape.p, pattern, strict=True)]
+            self._cache[key] = tape.program(self.core(tape.t, y, p, apply))
+        return self._cache[key]  # type: ignore[no-any-return]
+
+    def resting(self, pattern: Sequence[float | None], zeros: Collection[int]) -> frozenset[int]:
+        """Those of the states at zero that these rates leave there. They need no solving."""
+        while True:
+            rates = self.without(pattern, zeros).outputs
+            still = frozenset(i for i in zeros if rates[i] == 0)
+            if len(still) == len(zeros):
+                return still
+            zeros = still
+
+
+def pattern_of(fixed: Sequence[Any]) -> tuple[float | None, ...]:
+    """Which fixed values are 0 or 1, and so make some steps needless."""
+    return tuple(v if isinstance(v, float) and (v == 0 or v == 1) else None for v in fixed)
