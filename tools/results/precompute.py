@@ -1,4 +1,4 @@
-"""Rebuild the stored results that are stale, or those named: python -m tools.results.precompute [NAME ...].
+"""Rebuild the stale results, or those named: python -m tools.results.precompute [NAME ...].
 
 A result is stale once the code or data behind it has changed. Comments, docstrings and error
 messages do not count.
