@@ -12,7 +12,7 @@ only_build_toc_files: true
 exclude_patterns: [.venv, .hypothesis, .pytest_cache, .mypy_cache, .ruff_cache, _build, build, grades, "**.ipynb_checkpoints"]
 
 execute:
-  execute_notebooks: force
+  execute_notebooks: cache
   exclude_patterns: ["assignments/student/*"]
   timeout: 300
   stderr_output: error

@@ -13,12 +13,15 @@ from tools.book import repository
 ROOT = Path(__file__).parents[1]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("url", ["", "https://github.com/owner/name"])
 def test_buttons_and_install_note(tmp_path, url):
     shutil.copytree(ROOT / "tools", tmp_path / "tools")
     (tmp_path / "chapters").mkdir()
     (tmp_path / "_toc.yml").write_text("format: jb-book\nroot: chapters/page\n")
-    config = (ROOT / "_config.yml").read_text("utf-8").replace("force", '"off"')
+    config = (
+        (ROOT / "_config.yml").read_text("utf-8").replace("notebooks: cache", 'notebooks: "off"')
+    )
     config = config.replace(f'url: "{repository.address()}"', f'url: "{url}"')
     (tmp_path / "_config.yml").write_text(config, "utf-8")
     notebook = nbformat.read(ROOT / "chapters/sandbox.ipynb", 4)

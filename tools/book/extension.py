@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import base64
-import os
 import re
 from pathlib import Path
 from typing import Any
@@ -75,7 +74,8 @@ def prepare_downloads(app: Sphinx, error: Exception | None) -> None:
 
 
 def setup(app: Sphinx) -> dict[str, Any]:
-    os.environ["EPIMODEL_BOOK"] = "1"  # the build's kernels inherit it
+    app.setup_extension("tools.book.cache")
+    app.setup_extension("tools.book.execution")
     app.connect("config-inited", configure, priority=900)
     app.connect("builder-inited", write_vega)
     app.connect("source-read", drop_checks)
