@@ -3,13 +3,15 @@
 from __future__ import annotations
 
 import sys
+from concurrent.futures import ProcessPoolExecutor
+from multiprocessing import get_context
 from pathlib import Path
 from typing import Any
 
 import nbformat
 from nbclient import NotebookClient
 
-from . import prose, repository
+from . import cores, prose, repository
 
 CHAPTERS = Path(__file__).parents[2] / "chapters"
 METADATA = {
@@ -42,11 +44,16 @@ def refresh(path: Path) -> list[str]:
 
 def main() -> int:
     status = 0
-    for path in [Path(name) for name in sys.argv[1:]] or sorted(CHAPTERS.glob("*.ipynb")):
-        print(path.name)
-        for mistake in refresh(path):
-            print(f"  Rewrite by hand: {mistake}")
-            status = 1
+    paths = [Path(name) for name in sys.argv[1:]] or sorted(CHAPTERS.glob("*.ipynb"))
+    cores.limit_blas()
+    # Processes, because checking the prose runs the code here. A fork would keep our BLAS threads.
+    with ProcessPoolExecutor(cores.COUNT, get_context("spawn")) as pool:
+        results = pool.map(refresh, paths)
+        for path in paths:
+            print(path.name, flush=True)  # before the result, so that an error follows its name
+            for mistake in next(results):
+                print(f"  Rewrite by hand: {mistake}")
+                status = 1
     return status
 
 
