@@ -2,15 +2,21 @@ PYTHON ?= python3
 BIN := .venv/bin
 # nbval and Jupyter find the "python3" kernel through PATH.
 export PATH := $(CURDIR)/$(BIN):$(PATH)
+# A file's tests stay on one worker, in order: a notebook's cells share a kernel.
+PYTEST := $(BIN)/pytest -n auto --dist loadscope
 
-.PHONY: book test lint lab assignments refresh results benchmark clean
+.PHONY: book check test lint lab assignments refresh results benchmark clean
 
 book: .venv/.book
-	rm -rf _build
 	$(BIN)/jupyter-book build . --warningiserror --keep-going
 
-test: lint book
-	$(BIN)/pytest --nbval --nbval-current-env chapters tests
+check: lint
+	$(PYTEST) -m "not slow" --ignore tests/browser --ignore tests/course
+
+test: lint
+	$(MAKE) clean
+	$(MAKE) book
+	$(PYTEST) --nbval --nbval-current-env chapters tests
 
 lint: .venv/.dev
 	$(BIN)/ruff check .
@@ -35,6 +41,7 @@ benchmark: .venv/.dev book
 	$(BIN)/python -m benchmarks.reader
 	$(BIN)/python -m benchmarks.sliders
 	$(BIN)/python -m benchmarks.grading
+	$(BIN)/python -m benchmarks.build
 
 clean:
 	rm -rf _build

@@ -30,6 +30,7 @@ def test_axes_stay_put_until_asked():
     assert board.chart.params.top0 >= board.run.peak.deaths
 
 
+@pytest.mark.slow
 def test_both_ends_of_every_sandbox_slider():
     sandbox = Sandbox()
     for key, slider in sandbox._dashboard.sliders.items():

@@ -107,6 +107,7 @@ def test_one_bad_series_does_not_lose_the_rest(capsys):
     assert list(fits) == ["Ohio", "Iowa"] and "3/3" in capsys.readouterr().err
 
 
+@pytest.mark.slow
 def test_processes_and_a_local_dask_cluster_agree(unavailable):
     try:
         from distributed import Client, LocalCluster

@@ -15,6 +15,7 @@ NOTEBOOKS = sorted(ROOT.glob("chapters/*.ipynb"))
 each_notebook = pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)
 
 
+@pytest.mark.slow
 @each_notebook
 def test_prose_and_solutions_agree_with_the_code(path):
     assert prose.mistakes(nbformat.read(path, 4)) == []
@@ -43,6 +44,7 @@ def test_notebooks_are_small_and_hold_no_raw_directives(path):
             assert not any(mark in cell.source for mark in ("```{", ":::", "}`"))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("gamma", "status"), [("0.4", 0), ("0.404", 1)])
 def test_nbval_notices_a_one_percent_change_to_gamma(tmp_path, gamma, status):
     for folder in ("epimodel", "data", "chapters"):

@@ -23,6 +23,7 @@ def run(*command, **options):
     subprocess.run([str(part) for part in command], check=True, **options)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("route", ["wheel", "git"])
 def test_installed_elsewhere(route, tmp_path):
     source, site = tmp_path / "source", tmp_path / "site"
