@@ -27,6 +27,7 @@ parts:
       - file: chapters/15-uncertainty
   - caption: Your turn
     chapters:
+      - file: chapters/own-model
       - file: chapters/sandbox
       - file: chapters/assignments
         sections:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import warnings
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -130,6 +130,7 @@ class Rolling:
     windows: Mapping[pd.Timestamp, Window]
     _sample: _Sample
     _days: int
+    _errors: dict[int, pd.Series] = field(default_factory=dict)  # by order
 
     @property
     def observed(self) -> pd.DataFrame:
@@ -154,6 +155,11 @@ class Rolling:
         derivatives and residuals of its middle day are pooled, and scaled to one window's length.
         """
         order = Quantity("", "", "", "", 1, 4, kind="integer").check("order", order)
+        if order not in self._errors:
+            self._errors[order] = self._standard_errors(order)
+        return self._errors[order].copy()
+
+    def _standard_errors(self, order: int) -> pd.Series:
         thetas = self.estimates
         thetas[["infected", "exposed"]] = np.log(thetas[["infected", "exposed"]])
         thetas = thetas.asfreq("D").interpolate()
@@ -178,7 +184,7 @@ class Rolling:
                 f"The standard errors of order = {order} are NaN, because the scores are nearly "
                 "collinear. Try longer windows, or another order.",
                 FitWarning,
-                stacklevel=2,
+                stacklevel=3,
             )
             return pd.Series(np.nan, list(NAMES[:4]))
         return pd.Series(np.sqrt(np.diag(variance)), list(NAMES))[:4]

@@ -1,14 +1,30 @@
 """The explorers of the built book: their numbers, their sliders and their dates."""
 
 import random
+import re
+from unittest import mock
 
+import nbformat
 import pytest
 
 import epimodel as em
+from epimodel.charts import Explorer
+from epimodel.charts.readings import read
+from epimodel.charts.view import table_of
+from tools.book import prose
+
+from .conftest import ROOT
 
 PAYLOADS = "[...document.querySelectorAll('.epi-explorer')].map(epimodel.payloadOf)"
-SOLVE = """([models, cases]) => { const solve = epimodel.solver(models);
-  return cases.map(solve).map(t => [t.cumulative_deaths.at(-1), Math.max(...t.daily_deaths)]) }"""
+SOLVE = """([payload, cases]) => { const solve = epimodel.solverOf(payload);
+  return cases.map(settings => {
+    const table = solve(settings), versus = Object.keys(payload.versus).length;
+    const other = solve(versus ? {...settings, ...payload.versus} : payload.settings);
+    return [
+      payload.panes.flatMap(pane => pane.columns).map(column => [...table[column]]),
+      payload.readings.map(reading => epimodel.read(reading, table, other, payload.start)),
+    ];
+  }) }"""
 # Moves each slider to its far end, and names those that leave the drawn curves as they were.
 DEAD_SLIDERS = """async (figure) => {
   const curves = () => [...figure.querySelectorAll(".role-mark path[stroke-width='2.6']")]
@@ -31,9 +47,26 @@ DEAD_SLIDERS = """async (figure) => {
 ALL_IN_PLAY = "#mitigation=0.2&response=weitz&alpha_immune_escape=0.3&delta_immune_escape=0.3&v=1"
 
 
-def in_python(settings):
-    names = [key.removesuffix("_arrival") for key in settings if key.endswith("_arrival")]
-    return em.simulate(em.Parameters(variants=[em.Variant(name) for name in names]), **settings)
+def declared(chapter):
+    """The explorers that a chapter's code makes, in order."""
+    made, original = [], Explorer.__init__
+
+    def record(self, *args, **options):
+        original(self, *args, **options)
+        made.append(self._view)
+
+    with mock.patch.object(Explorer, "__init__", record):
+        notebook = nbformat.read(ROOT / "chapters" / f"{chapter}.ipynb", 4)
+        last = max(i for i, cell in enumerate(notebook.cells) if "<Explorer>" in str(cell))
+        notebook.cells = notebook.cells[: last + 1]
+        prose.run_code(notebook)
+    return made
+
+
+def numbers(pairs):
+    """The numbers in a read-out, which rounding may move by one in the last place."""
+    text = " ".join(value for _, value in pairs).replace(",", "").replace("−", "-")
+    return [float(number) for number in re.findall(r"-?\d+\.?\d*", text)]
 
 
 def cases(payload):
@@ -48,20 +81,27 @@ def cases(payload):
 def test_every_slider_works_and_agrees_with_python(visit, explorable):
     page = visit(explorable, ALL_IN_PLAY if explorable == "sandbox" else "")
     payloads = page.evaluate(PAYLOADS)
-    assert payloads
-    for payload, figure in zip(payloads, page.locator(".epi-explorer").all(), strict=True):
+    figures = page.locator(".epi-explorer").all()
+    for payload, figure, view in zip(payloads, figures, declared(explorable), strict=True):
         assert figure.evaluate(DEAD_SLIDERS) == []
         settings = cases(payload)
-        results = page.evaluate(SOLVE, [payload["models"], settings])
-        for each, result in zip(settings, results, strict=True):
-            run = in_python(each)
-            assert result == pytest.approx([run.total_deaths, run.peak.deaths], rel=1e-3), each
+        for each, (curves, pairs) in zip(
+            settings, page.evaluate(SOLVE, [payload, settings]), strict=True
+        ):
+            run = em.simulate(view.model, **{c.key: each[c.key] for c in view.controls})
+            table, other = table_of(run), table_of(view.other(run))
+            for curve, column in zip(curves, view.drawn, strict=True):
+                assert (table[column] - curve).abs().max() <= 1e-3 * table[column].max() + 1e-9, (
+                    each
+                )
+            expected = [read(r, table, other, view.model.start) for r in view.readings]
+            assert numbers(pairs) == pytest.approx(numbers(expected), rel=0.011, abs=1), each
 
 
 def test_keyboard_ghost_axes_and_reset(visit):
     page = visit("10-counterfactuals", viewport={"width": 390, "height": 800})
     figure = page.locator(".epi-explorer").first
-    readout, ghost = figure.locator(".epi-readout"), figure.locator(".role-mark [stroke='#858585']")
+    readout, ghost = figure.locator(".epi-readout"), figure.locator(".mark-line [stroke='#858585']")
 
     def fixed_parts():
         labels = figure.locator(".role-axis-label text").all_text_contents()

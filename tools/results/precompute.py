@@ -21,8 +21,11 @@ ROOT = Path(__file__).parents[2]
 FOLDER = ROOT / "data" / "results"
 RECORD = FOLDER / "fingerprints.json"
 
-MODEL = "data model/scenarios model/equations model/measures model/parameters model/run"
-MODEL += " solvers/single solvers/system solvers/tracing"
+MODEL = (
+    "data inputs/values model/atkeson model/equations model/measures model/parameters model/run "
+    "model/scenarios solvers/problem solvers/program solvers/single solvers/staging solvers/system "
+    "solvers/tracing"
+)
 FIT = f"{MODEL} estimation/fitting estimation/many estimation/space estimation/target reader/series"
 SOURCES = {
     "states": FIT,
