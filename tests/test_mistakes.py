@@ -31,6 +31,16 @@ def undefined(t, x, p):
     return {"I": 0.1 + 0.001 * pressure}
 
 
+PAST = []
+
+
+def in_place(t, x, p):
+    rows = np.linspace(1, 4, 4).reshape(2, 2)
+    for row in rows:
+        row *= x.I
+    return {"I": rows.sum()}
+
+
 @pytest.mark.parametrize(
     ("rates", "message"),
     [
@@ -55,6 +65,12 @@ def undefined(t, x, p):
         (lambda t, x, p: {"I": (x.I,)}, r"shape \(1,\)"),
         (lambda t, x, p: {"I": None}, "I = None, which is not a number"),
         (lambda t, x, p: {"I": np.random.rand() * x.I}, "another answer each time"),
+        (lambda t, x, p: {"I": t % 7 == 6}, r"instant.*np\.floor"),
+        (lambda t, x, p: {"I": t > 10 & (t < 20)}, "brackets"),
+        (lambda t, x, p: {"I": t > "2020-03-20"}, "put a date in parameters="),
+        (lambda t, x, p: {"I": 1 if np.isscalar(p.beta) else 2}, "is 1 on plain numbers, but 2"),
+        (in_place, r"a = a \* b"),
+        (lambda t, x, p: {"I": (PAST.append(x.I), PAST[0])[1]}, "add a state"),
         (lambda t, x: {"I": 0}, r"arguments \(t, x, p\)"),
     ],
 )
@@ -96,7 +112,7 @@ def test_in_the_run(rates, options, message):
     [
         (lambda: em.simulate(MINE, betta=1), "Did you mean 'beta'"),
         (lambda: em.simulate(MINE, I=0.1), "I is a state: pass initial="),
-        (lambda: em.simulate(MINE, initial={"J": 1}), "no rate for the state J"),
+        (lambda: em.simulate(MINE, initial={"i": 1}), "Did you mean 'I'"),
         (lambda: em.simulate(MINE, beta=np.nan), "not a finite number"),
         (lambda: em.simulate(MINE, beta=[1, 2]), "one number, or use ensemble"),
         (lambda: em.simulate(AGES, fatality=0.1), r"shape \(3,\)"),
@@ -107,6 +123,8 @@ def test_in_the_run(rates, options, message):
         (lambda: em.Model(MINE.rates, {"S": "many"}), "S = 'many'"),
         (lambda: em.Model(MINE.rates, MINE.initial, {"days": 3}), "cannot be named 'days'"),
         (lambda: em.Model(MINE.rates, MINE.initial, MINE.parameters, units={"J": ""}), "name 'J'"),
+        (lambda: em.Model(MINE.rates, MINE.initial, {"\u00b5": 3}), "plain letters"),
+        (lambda: em.Model(MINE.rates, MINE.initial, ranges={"I": (0, None)}), "np.inf"),
         (lambda: em.plateau(MINE), "Atkeson's scenarios"),
     ],
 )

@@ -51,6 +51,23 @@ def test_a_threshold_that_holds_a_state_in_place(limit):
     assert worst(found, zoo.thermostat_by_hand(limit)) < LIMIT / 10
 
 
+@pytest.mark.parametrize(
+    "test",
+    [
+        lambda I: (I - 0.02) / 0.02 > 0,
+        lambda I: np.maximum(I - 0.02, 0) > 0,
+        lambda I: np.log(I / 0.02) >= 0,
+    ],
+)
+def test_a_threshold_may_be_written_in_other_ways(test):
+    def rates(t, x, p):
+        infected = np.where(test(x.I), 0.1, 0.5) * x.S * x.I
+        return {"S": -infected, "I": infected - 0.2 * x.I}
+
+    found = em.simulate(em.Model(rates, zoo.THERMOSTAT.initial, days=250)).frame
+    assert worst(found, zoo.thermostat_by_hand()) < LIMIT / 10
+
+
 def test_each_member_may_jump_at_its_own_moment(monkeypatch):
     monkeypatch.setattr(batch, "BREAK_EVEN", 1)
     monkeypatch.setattr(ensembles, "single", None)
@@ -64,11 +81,11 @@ def test_each_member_may_jump_at_its_own_moment(monkeypatch):
     assert runs["B"].iloc[-1].to_numpy() == pytest.approx(9 - when)
 
 
-def test_a_declared_jump_stops_the_solver():
+def test_declared_jumps_stop_the_solver():
     def rates(t, x, p):
         return {"A": np.sin((t - p.when) * 1e-3) ** 2 < 1e-12}
 
-    model = em.Model(rates, {"A": 0}, {"when": 5.37}, 10, jumps=["when"])
+    model = em.Model(rates, {"A": 0}, {"when": 5.37}, 10, jumps=[5.369, 5.371])
     assert em.simulate(model)["A"].iloc[-1] == pytest.approx(0.002, rel=1e-3)
 
 
@@ -80,7 +97,8 @@ FUNCTIONS = [
     lambda a: np.floor(a) + np.ceil(a) + a // 0.7 + -a % 0.7 + np.sign(a - 2.05),
     lambda a: np.where(~(a <= 1.55) & ((a < 3.05) | (a >= 4.05)), a, -a),
     lambda a: np.where(a > 2.05, np.log(a - 2.05), 1 / a),
-    lambda a: np.interp(a, [1.5, 2, 4], [1, 5, 2]),
+    lambda a: np.interp(a, [1.5, 2, 4], [1, 5, 2]) + np.interp(a, [2, 3], [1, 2], left=0, right=9),
+    lambda a: np.select([a < 2, a < 4], [a, 7], -1) + np.max([a, 3]),
     lambda a: np.outer([1, a], np.stack([a, 2.0])).mean() + np.cumsum(a * np.arange(3))[-1],
     lambda a: np.any(a * np.array([1, 2]) > 5.05) + sum(np.array([a, 1.0]).clip(1.25, 3)),
 ]
@@ -153,6 +171,12 @@ def test_fit_recovers_synthetic_parameters(dated):
     found = em.fit(noisy, ["beta", "caution"], model=model, quantity="I")
     assert [found.parameters.beta, found.parameters.caution] == pytest.approx([0.41, 80], rel=0.03)
     assert found.rmse == pytest.approx(np.std(noisy - truth), rel=0.1) and "in I" in repr(found)
+
+
+def test_bounds_that_dwarf_the_value():
+    truth = em.simulate(MINE, beta=0.4)["I"]
+    found = em.fit(truth, {"beta": (0, 1000)}, model=MINE, quantity="I", starts=1)
+    assert found.parameters.beta == pytest.approx(0.4, rel=1e-3) and found.warnings == ()
 
 
 def test_fit_to_another_of_atkesons_columns():

@@ -17,7 +17,8 @@ assert data.deaths("US")["cumulative_deaths"].iloc[-1] == 591_892
 assert cli.main(["verify"]) == 0
 assert not {"altair", "ipywidgets", "sphinx"} & set(sys.modules)
 from epimodel.charts import Explorer
-Explorer(epimodel.Model(lambda t, x, p: {"I": -p.a * x.I}, {"I": 1}, {"a": 1}), ["a"]).save("a.html")
+mine = epimodel.Model(lambda t, x, p: {"I": -p.a * x.I}, {"I": 1}, {"a": 1})
+Explorer(mine, ["a"]).save("a.html")
 assert all(part in open("a.html").read() for part in ("Rodas3", "epi-readout {", "vegaEmbed"))
 """
 

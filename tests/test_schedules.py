@@ -142,6 +142,8 @@ def test_version_2_files_open_whole():
         ("nber/us", {"mitigation": pd.Series([1, 2])}, "no dates"),
         ("nber/us", {"r0": {"2020-03-01": 1}}, "only mitigation and vaccination_rate"),
         ("nber/us", {"alpha_transmissibility": {"2020-03-01": 1}}, "cannot follow"),
+        (MINE, {"beta": pd.Series([0.1, 0.4])}, r"list\(series\)"),
+        (MINE, {"beta": {20200320: 1}}, "20200320 is out of range"),
         (MINE, {"beta": {"2020-03-01": 1}}, "no calendar"),
         (TWICE, {"beta[31]": 1}, r"Did you mean 'beta\[30\]'"),
     ],
@@ -155,5 +157,6 @@ def test_a_schedule_in_the_definition_begins_on_day_0():
     values = MINE.parameters | {"beta": {0: 0.5, 30: 0.2}}
     model = em.Model(MINE.rates, MINE.initial, values, 300)
     assert em.simulate(model).frame.equals(em.simulate(MINE, beta={30: 0.2}).frame)
+    assert list(Explorer(model, ["beta"])._dashboard.sliders) == ["beta[0]"]
     with pytest.raises(em.ParameterError, match="no value before day 30"):
         em.Model(MINE.rates, MINE.initial, values | {"beta": {30: 0.2}})

@@ -62,9 +62,20 @@ def pulses(t, x, p):
     return {"S": -infected, "I": infected - 0.3 * x.I}
 
 
+def commute(t, x, p):
+    """An hour on the train each weekday."""
+    riding = (t % 1 > 8 / 24) & (t % 1 < 9 / 24) & (np.floor(t) % 7 != 5)
+    infected = p.beta * np.where(riding, 12, 0.4) * x.S * x.I
+    return {"S": -infected, "I": infected - 0.2 * x.I}
+
+
 def deliveries(t, x, p):
     """Doses come on one day in ten, into a store that is all but empty by the next."""
-    return {"store": np.where(t % 10 > 9, p.doses, 0) - 9 * x.store, "I": 0.2 * x.I}
+    return {
+        "store": np.where(np.cos(np.pi * (t + 0.5) / 5) > np.cos(np.pi / 10), p.doses, 0)
+        - 9 * x.store,
+        "I": 0.2 * x.I,
+    }
 
 
 def ages(t, x, p):
@@ -111,12 +122,14 @@ ZOO = {
     "beds": Model(beds, {"S": 1e6, "I": 10, "H": 0, "D": 0}, {"beta": 0.6}, 400),
     "switch": Model(switch, SIR | {"alarm": 0}, {"beta": 0.5}, 150),
     "pulses": Model(pulses, {"S": 1, "I": 0}, {"beta": 0.25}, 180),
+    "commute": Model(commute, {"S": 1, "I": 0.001}, {"beta": 0.5}, 60),
     "deliveries": Model(deliveries, {"store": 0, "I": 1e-9}, {"doses": 1e6}, 45),
     "ages": AGES,
     "packed": Model(packed, {"S0": 0.5, "S1": 0.5, "I0": 1e-9, "I1": 0}, {"beta": 0.15}, 200),
     "foxes": Model(foxes, {"prey": -2, "foxes": -1}, {"birth": 0.5}, 100),
 }
 STOPS = {lull: [10, 200.5], pulses: [40.28, 40.32, *range(180)], deliveries: range(45)}
+STOPS[commute] = [day + hour / 24 for day in range(60) for hour in (8, 9)]
 STIFF = (robertson, fast_stage, beds)
 
 

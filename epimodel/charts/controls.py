@@ -73,7 +73,7 @@ def control(model: Model, key: str, limits: Any, moved: Collection[str]) -> Cont
         return Control(key, "Form of the response", RESPONSES, texts, home, choice=True)
     if key == "start" and isinstance(model, Parameters):
         raise ParameterError(f"{key} cannot have a slider: set it in the scenario instead.")
-    quantity, key = model.quantity(key), parts.single(model.values(), key)
+    quantity, key = model.quantity(key), parts.single(model.values(), key, model.start)
     start = parts.flatten(model.values())[key]
     if isinstance(limits, Mapping):
         stops = [quantity.check(key, value) for value in limits.values()]

@@ -152,7 +152,7 @@ class Explorer:
 
 def _keys(model: Model, name: str) -> list[str]:
     keys = [key for key in parts.flatten(model.values()) if key.startswith(f"{name}[")]
-    return keys or [parts.single(model.values(), name)]
+    return keys or [parts.single(model.values(), name, model.start)]
 
 
 def _pane(

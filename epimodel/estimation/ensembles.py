@@ -73,14 +73,17 @@ def _member(base: Model, members: pd.DataFrame, i: int) -> Model:
 
 def _numbers(base: Model, members: pd.DataFrame) -> dict[str, Array]:
     """Each column as floats, once every member is known to be valid."""
-    columns = {}
+    columns, flat = {}, parts.flatten(base.values())
     for key, column in members.items():
         quantity = base.quantity(key)
-        if parts.single(base.values(), key) != key:
+        if isinstance(base.values().get(key), parts.Schedule):
+            first = parts.single(base.values(), key, base.start)
             raise ParameterError(
                 f"{key} follows a schedule, which a number would replace: vary one of its values, "
-                f"such as {parts.single(base.values(), key)!r}, or give each member a schedule."
+                f"such as {first!r}, or give each member a schedule."
             )
+        if key not in flat:
+            parts.single(base.values(), key, base.start)  # which says what is wrong
         if quantity.kind != "number" or column.dtype.kind not in "iuf":
             checked = {value: quantity.check(key, value) for value in column.unique()}
             column = column.map({k: parts.day_of(v, base.start) for k, v in checked.items()})

@@ -230,8 +230,8 @@ def fit(
         base = base if population is None else target.scaled(resolve(base), population)
         base, observed = target.observations(series, base, quantity, start, end)
     if own and free is FREE:
-        flat = parts.flatten(base.values())
-        free = [key for key in flat if base.quantity(key).kind == "number"]
+        flat, idle = parts.flatten(base.values()), parts.idle(base.values(), base.start)
+        free = [key for key in flat if base.quantity(key).kind == "number" and key not in idle]
     space = Space(base, free)
     if len(observed) <= (count := len(space.keys)):
         raise ParameterError(

@@ -37,12 +37,16 @@ class Space:
         given = free if isinstance(free, Mapping) else dict.fromkeys(free)
         if not given:
             raise ParameterError("No parameter is free: name at least one, such as 'kappa'.")
-        given = {parts.single(base.values(), key): ends for key, ends in given.items()}
+        given = {parts.single(base.values(), key, base.start): ends for key, ends in given.items()}
         self.base, self.keys = base, list(given)
         self.dated = np.array([base.quantity(key).kind == "date" for key in given])
         self.low, self.high = np.array([self._limits(*item) for item in given.items()]).T
         self.log = ~self.dated & (self.low > 0) & (self.high >= 10 * self.low)
         self.whole = self.dated & ~np.isin(self.keys, SMOOTH_DATES)
+        # So is a range from zero that dwarfs a user's own value, down to a hundredth of that value.
+        own = np.abs([base.problem().numbers[key] for key in self.keys])
+        wide = (own > 0) & (self.high - self.low > 30 * own) & ~self.log & ~self.dated
+        self.knee = np.where(wide & (not isinstance(base, Parameters)), own / 100, 0)
         self._ends = self._scaled(self.low), self._scaled(self.high)
 
     def _limits(self, key: str, given: tuple[Any, Any] | None) -> tuple[float, float]:
@@ -80,6 +84,7 @@ class Space:
         return sorted(np.clip([value / 100, value * 100], quantity.low, quantity.high).tolist())
 
     def _scaled(self, values: Any) -> Any:
+        values = np.where(self.knee, np.arcsinh(values / np.where(self.knee, self.knee, 1)), values)
         return np.where(self.log, np.log(np.where(self.log, values, 1)), values)
 
     def to_unit(self, values: Any) -> Any:
@@ -92,6 +97,7 @@ class Space:
         low, high = self._ends
         scaled = low + point * (high - low)
         values = np.where(self.log, np.exp(np.where(self.log, scaled, 0)), scaled)
+        values = np.where(self.knee, self.knee * np.sinh(np.where(self.knee, scaled, 0)), values)
         return np.where(self.whole, np.round(values), values).clip(self.low, self.high)
 
     def settings(self, point: Any) -> dict[str, Any]:

@@ -17,7 +17,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .quantities import ParameterError, Quantity, as_date, as_number, show_date, unknown
+from .quantities import ParameterError, Quantity, as_date, show_date, unknown
 
 When = date | float
 UNSET = -1.0  # how the equations see a parameter that is None
@@ -56,7 +56,7 @@ def day_of(value: Any, start: date | None) -> float:
 def as_when(name: str, value: Any) -> When:
     """A date, or a number of days."""
     if isinstance(value, numbers.Real) or re.fullmatch(r"-?\d{1,5}(\.\d+)?", str(value)):
-        return as_number(name, value)
+        return float(Quantity("", "", "days", "", -36_525, 36_525).check(name, value))
     return as_date(name, value.start_time if isinstance(value, pd.Period) else value)
 
 
@@ -68,9 +68,14 @@ def is_schedule(value: Any) -> bool:
 def scheduled(name: str, given: Any, current: Any, start: date | None) -> Schedule:
     """The `current` value until the first date of `given`, and then its values."""
     steps: dict[float, tuple[When, Any]] = {}
-    if isinstance(given, pd.Series) and isinstance(given.index, pd.RangeIndex) and start:
+    if (
+        isinstance(given, pd.Series)
+        and isinstance(given.index, pd.RangeIndex)
+        and given.index.name != "day"
+    ):
         raise ParameterError(
-            f"The Series for {name} has no dates: make them its index, as with set_index('date')."
+            f"The Series for {name} has no dates. For a schedule, make them its index, or pass "
+            "dict(series) to count days. For groups, pass list(series)."
         )
     for key, value in given.items():
         when = as_when(f"{name}'s date", key)
@@ -159,12 +164,23 @@ def changed(values: Mapping[str, Any], changes: Mapping[str, Any], start: Any) -
     return new
 
 
-def single(values: Mapping[str, Any], key: str) -> str:
+def idle(values: Mapping[str, Any], start: date | None) -> dict[str, str]:
+    """Each key whose value is replaced by day 0, and the key that replaces it."""
+    rows = [(slot, key) for day, slot, key in timetable(values, start) if day == 0]
+    first = dict(rows)
+    return {key: first[slot] for slot, key in rows if key != first[slot]}
+
+
+def single(values: Mapping[str, Any], key: str, start: date | None) -> str:
     """The key of the one number that a slider or a search moves.
 
-    The name of a parameter that has a schedule stands for its value before the first date.
+    The name of a parameter that has a schedule stands for its value on day 0.
     """
-    key = f"{key}[before]" if isinstance(values.get(key), Schedule) else key
+    replaced = idle(values, start)
+    if key in replaced:
+        raise ParameterError(f"{key} never applies: on day 0, {replaced[key]} takes its place.")
+    if isinstance(values.get(key), Schedule):
+        key = replaced.get(f"{key}[before]", f"{key}[before]")
     if key not in (flat := flatten(values)):
         if parts := [part for part in flat if part.startswith(f"{key}[")]:
             raise ParameterError(f"{key} holds several numbers: name one, such as {parts[0]!r}.")

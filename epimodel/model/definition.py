@@ -8,11 +8,14 @@ from collections.abc import Callable, Mapping, Sequence
 from datetime import date
 from typing import TYPE_CHECKING, Any, Self
 
+import numpy as np
+
 from ..inputs import values as parts
 from ..inputs.quantities import ParameterError, Quantity, as_date, unknown
+from ..solvers.audit import audit
 from ..solvers.mistakes import ModelError, called
 from ..solvers.problem import Declaration, Problem
-from ..solvers.system import Functions
+from ..solvers.system import Functions, is_name
 from ..solvers.tracing import with_symbolic_arrays
 
 Function = Callable[[Any, Any, Any], Mapping[str, Any]]  # of t, x and p
@@ -75,10 +78,12 @@ class Model:
                 raise ModelError(f"{name} = {value!r:.60}: give a dictionary by name.")
         tables = {name: dict(value or {}) for name, value in given.items()}
         for name in tables["parameters"]:
-            if not str(name).isidentifier() or name in ("days", "initial") or name[0] == "_":
-                raise ModelError(f"A parameter cannot be named {name!r}: choose another name.")
+            if not is_name(name) or name in ("days", "initial"):
+                raise ModelError(f"A parameter cannot be named {name!r}: try plain letters.")
         start = None if start is None else as_date("start", start)
-        jumps = [j if j in tables["parameters"] else parts.as_when("A jump", j) for j in jumps]
+        jumps = jumps if np.ndim(jumps) else [jumps]
+        single = {name for name, value in tables["parameters"].items() if not np.ndim(value)}
+        jumps = [j if j in single else parts.as_when("A jump", j) for j in jumps]
         vars(self).update(tables, rates=rates, initial=initial, report=report, jumps=tuple(jumps))
         vars(self).update(start=start, days=HORIZON.check("days", days))
         self._check_values()
@@ -86,8 +91,8 @@ class Model:
 
     def _check_values(self) -> None:
         for name, ends in self.ranges.items():
-            if not (isinstance(ends, Sequence) and len(ends) == 2 and ends[0] < ends[1]):
-                raise ModelError(f"The range of {name} is {ends!r}: give a pair, (low, high).")
+            if np.shape(ends) != (2,) or None in ends or not ends[0] < ends[1]:
+                raise ModelError(f"The range of {name} is {ends!r}: give a pair, as (0, np.inf).")
         for name, value in self.parameters.items():
             if parts.is_schedule(value):  # there is no earlier value, so it must begin at once
                 steps = parts.scheduled(name, value, None, self.start).steps
@@ -112,6 +117,7 @@ class Model:
                 "The equations give another answer each time that they are called. Draw random "
                 "numbers outside them, and pass those to ensemble as parameters."
             )
+        audit(self.problem())
         known = [*self.parameters, *system.columns, *map(parts.name_of, system.columns)]
         for name in {*self.labels, *self.units, *self.ranges} - {
             *known,
@@ -147,7 +153,9 @@ class Model:
             return changes or self.initial
         if not isinstance(changes, Mapping):
             raise ModelError(f"initial = {changes!r:.60}: give a dictionary by name.")
-        first = self.initial
+        first, states = self.initial, dict(self.problem().system.shapes)
+        for name in changes.keys() - states.keys():
+            raise ModelError(unknown("state", name, states))
         return (lambda p: {**first(p), **changes}) if callable(first) else {**first, **changes}
 
     def quantity(self, key: str) -> Quantity:
@@ -165,7 +173,7 @@ class Model:
             return Quantity(
                 label, "", unit, label, slider=(ends[0], ends[1], 1) if ends else None, kind="date"
             )
-        low, high = ends or (-math.inf, math.inf)
+        low, high = (-math.inf, math.inf) if ends is None else ends
         slider = (low, high, (high - low) / 100) if math.isfinite(high - low) else None
         return Quantity(label, "", unit, label, low, high, slider, schedule=True)
 

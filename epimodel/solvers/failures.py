@@ -101,6 +101,6 @@ def stalled(
     return _error(
         day,
         f"The rate of {states[at]} changes too fast to follow. If it grows without limit, check "
-        "its signs. If a np.where switches it back and forth as a state touches zero, let the "
-        "flow shrink with that state, as in np.minimum(p.doses, 10 * x.S).",
+        "its signs. If it switches back and forth, compare a state with a threshold above zero, "
+        "or let the flow shrink with the state, as in np.minimum(p.doses, 10 * x.S).",
     )

@@ -17,16 +17,23 @@ FIXES = {
     "if": (
         "`if`, `and`, `or`, `min`, `max` and `a < t < b` pick one branch for the whole run, but "
         "the time, the states and the parameters change. Write np.where(test, yes, no), "
-        "np.minimum(a, b) or np.maximum(a, b), and join tests as (a < t) & (t < b)."
+        "np.minimum(a, b) or np.maximum(a, b), and join tests as (a < t) & (t < b). Pass a "
+        "list to NumPy as np.array([a, b])."
     ),
     "float": (
         "This needs one plain number, but the time, the states and the parameters stand for many. "
         "Use NumPy's function, such as np.exp for math.exp, and leave out float, int and round. "
-        "For a table of values by day, give the parameter a schedule."
+        "For a table of values by day, give the parameter a schedule. To change entries of an "
+        "array, multiply it by another, as in contacts * np.array([p.a, 1])."
+    ),
+    "brackets": "&, | and ~ join tests, each in brackets of its own: (a < t) & (t < b).",
+    "memory": (
+        "A value is left over from an earlier call. A rate can depend only on t, x and p: for a "
+        "delay or a memory, add a state."
     ),
     "equal": (
         "`t == day` is true for an instant, which changes nothing. For one whole day write "
-        "(t >= day) & (t < day + 1), or give the parameter a schedule."
+        "np.floor(t) == day or (t >= day) & (t < day + 1), or give the parameter a schedule."
     ),
 }
 FUNCTIONS = (
@@ -94,8 +101,12 @@ def refuse(error: Exception, *given: Any) -> NoReturn:
                 text += f" Write {vars(names)['__letter']}.{cause.name}."
     elif isinstance(cause, TypeError) and "positional argument" in text and not line_of(error):
         text += f" Define it with the arguments {'(t, x, p)' if len(given) == 3 else '(p)'}."
-    elif isinstance(cause, TypeError) and ("dtype('O')" in text or "Symbol" in text):
-        text += f" This function {FUNCTIONS}"
+    elif "convert string to float" in text:
+        text += " t counts days: put a date in parameters=, and compare t with that."
+    elif isinstance(cause, IndexError) and "arrays used as indices" in text:
+        text += " Choose entries with np.where(test, yes, no)."
+    elif isinstance(cause, TypeError) and ("ufunc" in text or "Symbol" in text):
+        text += f" Pass a list as np.array([a, b]). If that is not it, this function {FUNCTIONS}"
     raise ModelError(line_of(error) + text) from None
 
 

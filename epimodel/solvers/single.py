@@ -181,7 +181,8 @@ class _Solver:
         # An error in z is a relative error in the group, so z and u get an absolute tolerance.
         atol, rtol = np.full(len(y0), 3 * self.rtol), np.full(len(y0), self.rtol / 100)
         atol[:count], rtol[:count] = min(self.rtol, RTOL) * SHRINK * sizes, self.rtol
-        longest = 1 / steps if (steps := self.problem.steps_a_day) else 20
+        steps = self.problem.steps_a_day
+        longest = min(times[-1] - times[0], 1) / steps if steps else 20
         if loose:  # a state near zero whose rate jumps is judged by where a rough pass takes it
             atol[:count] = 1e-9 * sizes.max(initial=1)
             rough = method(rates, y0, times, rtol, atol, longest)

@@ -155,7 +155,7 @@
       let [tries, loose] = [0, false];
       measure(y);
       for (let left = end - t; left > 0; ) {
-        const size = left / Math.ceil(left / Math.min(h, problem.longest, method.longest));
+        const size = left / Math.ceil(left / Math.min(h, problem.longest * (end - t), method.longest));
         method.step(end - left, y, p, slope, size, next, after, error);
         // The last resort, for a state near zero whose rate jumps: count against that rate too.
         if (loose) after.forEach((rate, i) => Number.isFinite(rate) && (sizes[i] = Math.abs(y[i]) + 100 * Math.abs(rate)));

@@ -7,13 +7,13 @@ at which it flips is worked out. The solvers stop there.
 
 from __future__ import annotations
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 
-from .program import Program, Ref, names
+from .program import Program, Ref, Step, names
 from .tracing import Tape, Untraceable, apply
 
 # "Lock down while I > x" holds I at x by switching infinitely often, which no solver can follow.
@@ -23,9 +23,22 @@ KINKS = ("maximum", "minimum", "absolute")
 TESTS = ("greater", "greater_equal")
 
 
-def _above(a: Any, b: Any) -> Any:
-    width = SOFTNESS * apply("minimum", abs(a), abs(b)) + 1e-300
-    return np.clip((a - b) / width, 0, 1)
+def _threshold(ref: Ref, steps: Mapping[Ref, Step], known: Mapping[Ref, Any]) -> Any:
+    """The size of the threshold that is hidden in a value which is compared with zero."""
+    if ref not in steps:
+        return 0.0
+    _, op, args = steps[ref]
+    values = [abs(known.get(arg, arg)) for arg in args]
+    if op in ("add", "subtract"):
+        return apply("minimum", *values)
+    if op == "log":
+        return 1.0
+    if op == "divide":
+        return apply("divide", _threshold(args[0], steps, known), values[1])
+    if op in ("multiply", "maximum"):
+        inner = [_threshold(arg, steps, known) for arg in args]
+        return sum(inner) if op == "maximum" else inner[0] * values[1] + inner[1] * values[0]
+    return 0.0
 
 
 def softened(program: Program) -> Program:
@@ -33,15 +46,15 @@ def softened(program: Program) -> Program:
     tape = Tape(program.states, program.fixed)
     known = program.inputs(tape.t, tape.y, tape.p)
     stateful = program.following(*names("y", program.states))
-    gaps = {step.name: step.args for step in program.steps if step.op == "subtract"}
+    steps: dict[Ref, Step] = {step.name: step for step in program.steps if step.name in stateful}
     for name, op, args in program.steps:
-        if op in TESTS and args[0] in gaps and args[1] == 0:
-            args = gaps[str(args[0])]
-        elif op in TESTS and args[1] in gaps and args[0] == 0:
-            args = gaps[str(args[1])][::-1]
         a, *rest = (known.get(arg, arg) for arg in args)
         if op in TESTS and name in stateful:
-            known[name] = _above(a, rest[0]) if op == "greater" else 1 - _above(rest[0], a)
+            size = apply("minimum", abs(a), abs(rest[0]))
+            if 0 in args:
+                size = _threshold(args[0] or args[1], steps, known)
+            gap = (a - rest[0]) / (SOFTNESS * size + 1e-300)
+            known[name] = np.clip(gap, 0, 1) if op == "greater" else 1 - np.clip(-gap, 0, 1)
         elif op == "where" and args[0] in stateful:
             yes, no = rest
             between = apply("where", a, no + a * (yes - no), no)
@@ -76,7 +89,10 @@ def settled(program: Program) -> tuple[Program, int]:
             values, present, lines = ([x[0], -x[0]] for x in (values, present, lines))
         if op in TESTS or op in KINKS:
             flips.append(now - apply("divide", present[0] - present[1], lines[0] - lines[1]))
-        if op in TESTS:
+        if op == "floor":  # as in t % 7
+            edge = at_now[name] + apply("greater", lines[0], 0)
+            flips.append(now + apply("divide", edge - present[0], lines[0]))
+        if op in TESTS or op == "floor":
             known[name] = at_now[name]
             moving.remove(name)
         elif op in KINKS:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import numbers
+import unicodedata
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
@@ -28,6 +29,12 @@ class Functions(NamedTuple):
     gauge: Callable[[Any, Any, Any], Any] | None = None  # see `batch.Gauge`
 
 
+def is_name(name: Any) -> bool:
+    """Whether this can follow `x.` or `p.`. Python changes some Greek letters into their twins."""
+    text = str(name)
+    return text.isidentifier() and text[0] != "_" and name == unicodedata.normalize("NFKC", text)
+
+
 def keys(shapes: Shapes) -> list[str]:
     """A name for each number: `S`, or `S[0]`, `S[1]`, ... for an array."""
     return [
@@ -45,6 +52,13 @@ def named(letter: str, shapes: Shapes, flat: Sequence[Any], others: Shapes) -> N
         for name, shape in shapes.items()
     }
     return Names(letter, values, others)
+
+
+def _recorded(tape: Tape, outputs: Iterator[Any]) -> Program:
+    try:
+        return tape.program(outputs)
+    except Untraceable as error:
+        refuse(error)
 
 
 def _shapes(values: Mapping[str, Any]) -> Shapes:
@@ -128,9 +142,9 @@ def trace(functions: Functions, parameters: Shapes) -> System:
     tape = Tape(0, slots)
     first = called("initial", initial, named("p", parameters, tape.p, {}))
     shapes = _shapes(first)
-    start = tape.program(_flat("initial", first, shapes))
+    start = _recorded(tape, _flat("initial", first, shapes))
     for name in shapes:
-        if not name.isidentifier() or name.startswith("_"):
+        if not is_name(name):
             raise ModelError(f"The state {name!r} needs a name that can follow x., such as I_old.")
     if not keys(shapes):
         raise ModelError('initial is empty: give each state its value on day 0, as in {"I": 1}.')
@@ -142,7 +156,7 @@ def trace(functions: Functions, parameters: Shapes) -> System:
 
     def program(what: str, function: Any) -> tuple[Program, Shapes]:
         tape, values = run(what, function)
-        return tape.program(_flat(what, values, _shapes(values))), _shapes(values)
+        return _recorded(tape, _flat(what, values, _shapes(values))), _shapes(values)
 
     tape, changes = run("rates", rates)
     for name in changes:
@@ -157,7 +171,7 @@ def trace(functions: Functions, parameters: Shapes) -> System:
                 f'rates gives no rate for the state {name}. Add "{name}": ... to what it returns, '
                 f'or "{name}": 0 if it never changes.'
             )
-    changing = tape.program(_flat("rates", changes, shapes))
+    changing = _recorded(tape, _flat("rates", changes, shapes))
     outputs, reported = program("report", columns)
     gauged = program("gauge", gauge)[0] if gauge else None
     return _shared(

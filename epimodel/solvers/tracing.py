@@ -35,11 +35,15 @@ class Tape:
     def program(self, outputs: Iterable[Any]) -> Program:
         """The steps that lead to `outputs`."""
         steps = tuple(Step(symbol.name, *key) for key, symbol in self.steps.items())
-        return Program(len(self.y), len(self.p), steps, ()).only(map(_ref, outputs))
+        return Program(len(self.y), len(self.p), steps, ()).only(map(self.ref, outputs))
 
-
-def _ref(value: Any) -> Ref:
-    return value.name if isinstance(value, Symbol) else float(value)
+    def ref(self, value: Any) -> Ref:
+        """A symbol's name, or a number."""
+        if not isinstance(value, Symbol):
+            return float(value) if value == value else math.nan  # the one nan that equals itself
+        if value.tape is not self:
+            raise Untraceable("memory")
+        return value.name
 
 
 def apply(op: str, *args: Any) -> Any:
@@ -48,7 +52,7 @@ def apply(op: str, *args: Any) -> Any:
     if tape is None:
         with np.errstate(all="ignore"):
             return float(OPERATIONS[op].array(*map(float, args)))
-    refs = tuple(map(_ref, args))
+    refs = tuple(map(tape.ref, args))
     match op, *refs:
         case ("multiply", 0, _) | ("multiply", _, 0) | ("divide", 0, _):
             return 0.0
@@ -111,8 +115,18 @@ FUNCTIONS: dict[str, Callable[..., Any]] = {op: _call(op) for op in OPERATIONS} 
     "ndtr": lambda a: 0.5 * apply("erfc", a * -math.sqrt(0.5)),
     "expit": lambda a: apply("divide", 1, 1 + apply("exp", -a)),
 }
-FUNCTIONS |= {f"bitwise_{name}": FUNCTIONS[f"logical_{name}"] for name in ("and", "or")}
-FUNCTIONS["invert"] = FUNCTIONS["logical_not"]
+
+
+def _of_tests(name: str) -> Callable[..., Any]:
+    def function(*args: Any) -> Any:
+        if not all(a.logical if isinstance(a, Symbol) else a in (0, 1) for a in args):
+            raise Untraceable("brackets")
+        return FUNCTIONS[f"logical_{name}"](*args)
+
+    return function
+
+
+FUNCTIONS.update(bitwise_and=_of_tests("and"), bitwise_or=_of_tests("or"), invert=_of_tests("not"))
 
 
 def _plain(value: Any) -> Any:
@@ -146,10 +160,19 @@ def _ufunc(_: Any, ufunc: np.ufunc, method: str, *args: Any, **options: Any) -> 
     return result
 
 
-def _interp(x: Any, xs: Any, ys: Any) -> Any:
+def _interp(x: Any, xs: Any, ys: Any, left: Any = None, right: Any = None) -> Any:
+    xs, ys = list(xs), list(ys)
     ramps = zip(xs[:-1], xs[1:], ys[:-1], ys[1:], strict=True)
     terms = [(d - c) * np.clip((x - a) / (b - a), 0, 1) for a, b, c, d in ramps]
-    return reduce(np.add, terms, ys[0])
+    inside = reduce(np.add, terms, ys[0])
+    inside = inside if left is None else np.where(x < xs[0], left, inside)
+    return inside if right is None else np.where(x > xs[-1], right, inside)
+
+
+def _select(tests: Any, choices: Any, default: Any = 0) -> Any:
+    for test, choice in reversed(list(zip(tests, choices, strict=True))):
+        default = np.where(test, choice, default)
+    return default
 
 
 def _function(_: Any, function: Any, types: Any, args: Any, options: Any) -> Any:
@@ -157,6 +180,8 @@ def _function(_: Any, function: Any, types: Any, args: Any, options: Any) -> Any
         return _traced(np.frompyfunc(FUNCTIONS["where"], 3, 1)(*map(_plain, args)))
     if function is np.interp:
         return _interp(*args, **options)
+    if function is np.select:
+        return _select(*args, **options)
     args = [_plain(arg).view(Symbols) if isinstance(arg, Symbol) else arg for arg in args]
     return _traced(np.empty(0).__array_function__(function, [np.ndarray], tuple(args), options))
 
@@ -222,8 +247,14 @@ def _blank(make: Callable[..., Any]) -> Callable[..., Any]:
     return blank
 
 
+def _on_list(reduction: Callable[..., Any]) -> Callable[..., Any]:
+    return lambda values, *args, **options: reduction(array(values), *args, **options)
+
+
+_BLANKS = "zeros ones full eye zeros_like ones_like full_like"
 _MAKERS = {"array": array, "asarray": array, "empty": _blank(np.zeros)}
-_MAKERS |= {name: _blank(getattr(np, name)) for name in ("zeros", "ones", "full")}
+_MAKERS |= {name: _blank(getattr(np, name)) for name in _BLANKS.split()}
+_MAKERS |= {name: _on_list(getattr(np, name)) for name in ("max", "min", "any", "all")}
 _NUMPY = ModuleType("numpy")
 vars(_NUMPY).update(_MAKERS, __getattr__=lambda name: getattr(np, name))
 _STAND_INS = {id(np): _NUMPY} | {id(getattr(np, name)): make for name, make in _MAKERS.items()}
