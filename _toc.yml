@@ -1,6 +1,10 @@
 format: jb-book
 root: chapters/welcome
 parts:
+  - caption: Start here
+    chapters:
+      - file: chapters/tour
+      - file: chapters/game
   - caption: The first year
     numbered: 1
     chapters:

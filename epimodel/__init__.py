@@ -1,7 +1,7 @@
 """Behavioral epidemic models, after Atkeson (2021, 2023).
 
 The public interface is the names in `__all__` here and in the modules `data`, `charts`,
-`claims`, `course` and `droste_stock`. Everything else may change.
+`lessons`, `claims`, `course` and `droste_stock`. Everything else may change.
 """
 
 from typing import TYPE_CHECKING
@@ -67,6 +67,6 @@ __getattr__, __dir__ = exports(
         "reader.parameter_file": "load save",
         "solvers.failures": "SolverError",
         "solvers.mistakes": "ModelError",
-        **dict.fromkeys(["charts", "claims", "course", "data", "droste_stock"], ""),
+        **dict.fromkeys(["charts", "claims", "course", "data", "droste_stock", "lessons"], ""),
     },
 )

@@ -12,7 +12,9 @@ import pytest
 
 ROOT = Path(__file__).parents[1]
 # Each part may import those before it.
-ORDER = "lazy inputs solvers model reader data estimation droste_stock charts claims course cli"
+ORDER = (
+    "lazy inputs solvers model reader data estimation droste_stock charts lessons claims course cli"
+)
 TREES = {
     ".".join(path.relative_to(ROOT).with_suffix("").parts): ast.parse(path.read_text("utf-8"))
     for path in (ROOT / "epimodel").rglob("*.py")

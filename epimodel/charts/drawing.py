@@ -115,6 +115,30 @@ class Axes:
             layers.append(rule.mark_rule(color=style.GHOST, strokeDash=[3, 3], clip=True))
             label = rule.mark_text(align="right", dy=-7, color=style.TEXT, fontSize=11)
             layers.append(label.encode(x=alt.value("width"), text="text:N"))
+        return layers + self.notes()
+
+    def notes(self) -> list[alt.Chart]:
+        """The panel's events and points. A label runs toward the side that has more room."""
+        layers = []
+        spots = {text: (at, None) for text, at in self.panel.events.items()} | {**self.panel.points}
+        for i, (text, (at, y)) in enumerate(spots.items()):
+            (day,) = positions(pd.DatetimeIndex([at]) if self.dated else [at])
+            if not self.span[0] <= day <= self.span[1]:
+                continue
+            row = {"x": day * (DAY_MS if self.dated else 1), "y": y and float(y), "text": text}
+            source = alt.Chart({"values": [row]}).encode(self.x())
+            side = 1 if day - self.span[0] < 0.7 * (self.span[1] - self.span[0]) else -1
+            look: Any = {"align": "left" if side > 0 else "right", "dx": 4 * side}
+            if y is None:
+                layers.append(source.mark_rule(color=style.GHOST, strokeDash=[1, 3]))
+                label = source.mark_text(color=style.MUTED, fontSize=11, **look)
+                layers.append(label.encode(y=alt.value(7 + 13 * (i % 3)), text="text:N"))
+            else:
+                layers.append(
+                    source.encode(self.y()).mark_circle(color=style.TEXT, size=55, opacity=1)
+                )
+                label = source.mark_text(color=style.TEXT, fontSize=12, dy=-11, **look)
+                layers.append(label.encode(self.y(), text="text:N"))
         return layers
 
 

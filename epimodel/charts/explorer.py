@@ -13,7 +13,7 @@ import pandas as pd
 from ..inputs import values as parts
 from ..inputs.files import write_text
 from ..inputs.quantities import ParameterError
-from ..model.definition import Model
+from ..model.definition import HORIZON, Model
 from ..model.parameters import Parameters
 from ..model.run import Run, simulate
 from ..model.scenarios import model_of
@@ -52,7 +52,8 @@ class Explorer:
     several; each panel shows the first that has its column. `limits` maps a panel to its
     `(bottom, top)`. `reference` names the gray curve. That stays at the starting values, or with
     `versus={"vaccination_rate": 0}`, follows the sliders but for those changes. `readout` lists
-    the numbers to show, each a `Reading`.
+    the numbers to show, each a `Reading`. The chart stops at `until`, if that is sooner than the
+    run, so that the read-out can look further ahead.
     """
 
     def __init__(
@@ -66,6 +67,7 @@ class Explorer:
         reference: str | None = None,
         versus: Mapping[str, Any] | None = None,
         readout: Sequence[Reading] | None = None,
+        until: Any = None,
         caption: str = "",
         alt: str = "",
     ) -> None:
@@ -96,7 +98,15 @@ class Explorer:
         ]
         tables = [] if data is None else data if isinstance(data, list | tuple) else [data]
         tables = [t.to_frame(shown[0][0]) if isinstance(t, pd.Series) else t for t in tables]
-        own, other = table_of(start), table_of(simulate(base, **versus) if versus else start)
+        last = (
+            HORIZON.high
+            if until is None
+            else parts.day_of(parts.as_when("until", until), base.start)
+        )
+        last = HORIZON.check("until, in days,", last)
+        own, other = (
+            table_of(run, last) for run in (start, simulate(base, **versus) if versus else start)
+        )
         gray = reference[:1].upper() + reference[1:]
         panes = [
             _pane(base, names, own, {gray: other}, tables, (limits or {}).get(names[0]))
@@ -111,12 +121,13 @@ class Explorer:
             start,
             made,
             panes,
-            [described(reading, base.start) for reading in readout],
+            [described(reading, start, _observed(reading.column, tables)) for reading in readout],
             events_of(base, [each.key for each in made]),
             reference,
             versus,
             caption,
             alt or caption or "The model at the sliders' settings",
+            last,
         )
 
     @cached_property
@@ -155,6 +166,11 @@ def _keys(model: Model, name: str) -> list[str]:
     return keys or [parts.single(model.values(), name, model.start)]
 
 
+def _observed(name: str, tables: Sequence[Any]) -> pd.Series | None:
+    frames = [getattr(table, "frame", table) for table in tables]
+    return next((series_of(Panel(None, name), frame) for frame in frames if name in frame), None)
+
+
 def _pane(
     model: Model,
     names: Sequence[str],
@@ -166,8 +182,7 @@ def _pane(
     name, columns = names[0], model.problem().find(names)
     ((reference, other),) = gray.items()
     ghosts = [other[column] for column in columns]
-    frames = [getattr(table, "frame", table) for table in tables]
-    seen = next((series_of(Panel(None, name), frame) for frame in frames if name in frame), None)
+    seen = _observed(name, tables)
     if seen is not None and isinstance(seen.index, pd.DatetimeIndex) != (model.start is not None):
         raise ParameterError(
             f"The data for {name} and the model must both have dates, or both count days: give "

@@ -142,7 +142,7 @@ class _Layers:
 def live_chart(view: View) -> Any:
     """Draw the gray curves and the observations, with the live curves on top."""
     model, panels = view.model, [pane.panel for pane in view.panes]
-    table, other = table_of(view.start), table_of(view.other(view.start))
+    table, other = (table_of(run, view.until) for run in (view.start, view.other(view.start)))
     names = [
         [model.describe(column)[0] for column in pane.columns] if pane.columns[1:] else [LIVE]
         for pane in view.panes
@@ -157,9 +157,10 @@ def live_chart(view: View) -> Any:
         "curves": [rounded(table[column]) for column in view.drawn],
         "others": [rounded(other[column]) for column in view.drawn if view.versus],
         "events": event_days(view.events, model),
-        "last": model.days,
+        "last": min(model.days, view.until),
     }
     longest = max([model.days, *(max(c.stops) for c in view.controls if c.key == "days")])
+    longest = min(longest, view.until)
     columns, layers, first = min(2, len(panels)), [], 0
     with alt.utils.schemapi.debug_mode(False):
         for i, panel in enumerate(panels):

@@ -22,8 +22,11 @@ SCRIPTS = {
     'class="epi-figure': [VEGA, "figures.js"],
     "epi-figure epi-explorer": ["solver.js", "readings.js", "controls.js", "explorer.js"],
     '"sandbox":{': ["sandbox.js"],
+    "epi-figure epi-predict": ["readings.js", "controls.js", "sketch.js", "predict.js"],
+    "epi-figure epi-flows": ["controls.js", "flows.js"],
+    "epi-figure epi-game": ["solver.js", "readings.js", "controls.js", "sketch.js", "game.js"],
 }
-STYLES = ["explorer.css"]
+STYLES = ["explorer.css", "lessons.css"]
 
 
 def in_book() -> bool:
@@ -52,19 +55,26 @@ def embedded(payload: Any) -> str:
     return f'<script type="application/json">{text}</script>'
 
 
+def picture(spec: dict[str, Any], alt: str, kind: str = "") -> str:
+    """A chart as an image that needs no script."""
+    svg = base64.b64encode(vl_convert.vegalite_to_svg(spec).encode()).decode()
+    return (
+        f'<img class="{kind}" style="max-width: 100%" alt="{html.escape(alt)}" '
+        f'src="data:image/svg+xml;base64,{svg}">'
+    )
+
+
+def framed(kind: str, body: str, caption: str = "") -> str:
+    """A figure of some kind, with its caption."""
+    below = f"<figcaption>{html.escape(caption)}</figcaption>" if caption else ""
+    return f'<figure class="epi-figure {kind}">{body}{below}</figure>'
+
+
 def figure(spec: dict[str, Any], caption: str, alt: str, live: bool, **explorer: Any) -> str:
     """A static picture with its caption, and if it is `live`, what `figures.js` needs."""
-    svg = base64.b64encode(vl_convert.vegalite_to_svg(spec).encode()).decode()
-    parts = [
-        f'<img class="epi-static" style="max-width: 100%" alt="{html.escape(alt)}" '
-        f'src="data:image/svg+xml;base64,{svg}">'
-    ]
-    if live:
-        parts.append(embedded({"spec": spec, "alt": alt, "dark": style.DARK, **explorer}))
-    if caption:
-        parts.append(f"<figcaption>{html.escape(caption)}</figcaption>")
-    kind = "epi-explorer" if explorer else "epi-plot"
-    return f'<figure class="epi-figure {kind}">{"".join(parts)}</figure>'
+    payload = embedded({"spec": spec, "alt": alt, "dark": style.DARK, **explorer}) if live else ""
+    body = picture(spec, alt, "epi-static") + payload
+    return framed("epi-explorer" if explorer else "epi-plot", body, caption)
 
 
 def document(title: str, body: str) -> str:

@@ -41,6 +41,7 @@ def payload(view: View) -> dict[str, Any]:
         "settings": settings(model),
         "start": plain(model.start),
         "unset": UNSET,
+        "until": view.until,
         "reference": "start" if view.versus else view.reference,
         "versus": {key: plain(value) for key, value in view.versus.items()},
         "readings": view.readings,

@@ -25,6 +25,7 @@ class Panel:
     runs and tables. `data` is a series, a table from `epimodel.data`, or a series from the reader.
     `x` and `y` label the axes, and `since`, `until`, `bottom` and `top` limit them. `levels` adds
     labeled horizontal lines, `band` shades between two series, and `dots` draws curves as points.
+    `events` adds labeled vertical lines, and `points` labeled dots, each at an `(x, y)`.
     """
 
     curves: Curve | Mapping[str, Curve]
@@ -43,6 +44,8 @@ class Panel:
     dots: bool = False
     levels: Mapping[str, float] = field(default_factory=dict)
     band: tuple[pd.Series, pd.Series] | None = None
+    events: Mapping[str, Any] = field(default_factory=dict)
+    points: Mapping[str, tuple[Any, float]] = field(default_factory=dict)
 
 
 def lines(panel: Panel) -> list[tuple[str, pd.Series]]:

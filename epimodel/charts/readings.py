@@ -5,16 +5,18 @@ from __future__ import annotations
 import math
 from collections.abc import Mapping
 from dataclasses import KW_ONLY, dataclass
-from datetime import date, timedelta
+from datetime import timedelta
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from ..inputs.quantities import ParameterError, unknown
 from ..inputs.values import as_when, day_of, show_when
+from ..model.run import Run
 
 CHOICES = {
-    "take": ("last", "highest", "lowest", "mean", "reaches"),
+    "take": ("last", "highest", "lowest", "mean", "error", "reaches"),
     "compare": ("", "change", "fewer"),
     "form": ("count", "percent", "number"),
 }
@@ -25,9 +27,10 @@ class Reading:
     """One number in an explorer's read-out: `Reading("Peak, on {day}", take="highest")`.
 
     `take` is the "last", "highest", "lowest" or "mean" value of the `column` between `since` and
-    `until`, or the first day on which it "reaches" the `level`. In `label`, "{day}" stands for the
-    day that was taken. `compare` sets it against the gray curve, as a "change" or as how many
-    "fewer". `form` is "count", "percent" or "number", and `unit` follows the value.
+    `until`, its root mean squared "error" against the data, or the first day on which it "reaches"
+    the `level`. In `label`, "{day}" stands for the day that was taken. `compare` sets it against
+    the gray curve, as a "change" or as how many "fewer". `form` is "count", "percent" or "number",
+    and `unit` follows the value.
     """
 
     label: str
@@ -47,18 +50,34 @@ class Reading:
                 raise ParameterError(unknown(name, getattr(self, name), choices))
 
 
-def described(reading: Reading, start: date | None) -> dict[str, Any]:
+def described(reading: Reading, run: Run, observed: pd.Series | None) -> dict[str, Any]:
     """A reading as plain values, with its dates in days."""
 
     def day(name: str, default: int) -> int:
         when = getattr(reading, name)
-        return default if when is None else max(int(day_of(as_when(name, when), start)), 0)
+        return (
+            default
+            if when is None
+            else max(int(day_of(as_when(name, when), run.parameters.start)), 0)
+        )
 
-    return vars(reading) | {"since": day("since", 0), "until": day("until", 10**6)}
+    plain = vars(reading) | {"since": day("since", 0), "until": day("until", 10**6)}
+    if reading.take == "error":
+        if observed is None:
+            raise ParameterError(
+                f"An error needs data for {reading.column}: give the explorer some."
+            )
+        seen = observed.reindex(run.frame.index).reset_index(drop=True).dropna()
+        plain["observed"] = list(seen.loc[plain["since"] : plain["until"]].items())
+    return plain
 
 
 def _taken(reading: Mapping[str, Any], table: Mapping[str, Any]) -> tuple[float, int]:
-    values = np.asarray(table[reading["column"]])[reading["since"] : reading["until"] + 1]
+    column = np.asarray(table[reading["column"]])
+    if reading["take"] == "error":
+        gaps = [column[day] - seen for day, seen in reading["observed"] if day < len(column)]
+        return (float(np.sqrt(np.mean(np.square(gaps)))) if gaps else math.nan), 0
+    values = column[reading["since"] : reading["until"] + 1]
     if not len(values):
         return math.nan, 0
     picks = {"highest": values.argmax(), "lowest": values.argmin()}

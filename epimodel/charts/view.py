@@ -52,6 +52,7 @@ class View:
     versus: Mapping[str, Any]
     caption: str
     alt: str
+    until: int  # the last day that is drawn, if the run goes on
     extras: dict[str, Any] = field(default_factory=dict)  # more for the page's scripts
 
     @property
@@ -69,12 +70,13 @@ class View:
         return simulate(run.parameters, **self.versus) if self.versus else self.start
 
 
-def table_of(run: Run) -> Table:
+def table_of(run: Run, until: int | None = None) -> Table:
     """Every column of a run, with each variant's share as "alpha_share" and so on."""
     shares = run.variant_shares
     keys = ["original", *(v.key for v in run.parameters.variants)] if len(shares.columns) else []
     named = {f"{key}_share": shares[name] for key, name in zip(keys, shares, strict=True)}
-    return dict(run.frame.items()) | named
+    end = None if until is None else until + 1
+    return {name: column.iloc[:end] for name, column in (dict(run.frame.items()) | named).items()}
 
 
 def ceiling(value: float) -> float:

@@ -105,12 +105,13 @@ class Dashboard:
     def draw(self) -> None:
         """Send the present run to the chart and the read-out."""
         view, model, clipped = self.view, self.run.parameters, False
-        table, other = table_of(self.run), table_of(view.other(self.run))
+        runs = self.run, view.other(self.run)
+        table, other = (table_of(run, view.until) for run in runs)
         params: Any = self.chart.params
         with self.chart.hold_sync():
             params.curves = [rounded(table[column]) for column in view.drawn]
             params.others = [rounded(other[column]) for column in view.drawn if view.versus]
-            params.last, params.events = model.days, event_days(view.events, model)
+            params.last, params.events = min(model.days, view.until), event_days(view.events, model)
             for i, (panel, columns, stretches) in enumerate(view.panes):
                 curves = [table[column] for column in columns]
                 low, high = span(curves)
@@ -122,6 +123,7 @@ class Dashboard:
                 setattr(params, f"bottom{i}", bottom)
                 setattr(params, f"top{i}", top)
                 clipped |= any(curve.max() > top + 0.001 * (top - bottom) for curve in curves)
+        table, other = map(table_of, runs)
         pairs = [read(reading, table, other, model.start) for reading in view.readings]
         text = " ".join(f"{escape(label)}: <b>{escape(value)}</b>." for label, value in pairs)
         self.text.value = text + (" The curve runs off the chart." if clipped else "")

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import base64
 import re
 from pathlib import Path
 from typing import Any
@@ -51,23 +50,19 @@ def add_scripts(app: Sphinx, page: str, template: str, context: dict[str, Any], 
 
 
 def prepare_downloads(app: Sphinx, error: Exception | None) -> None:
-    """Give each downloadable notebook the install note, and any picture that it links to."""
+    """Give each downloadable notebook the install note."""
     downloads = Path(app.outdir) / "_sources"
     for path in downloads.rglob("*.ipynb"):
         source = Path(app.srcdir) / path.relative_to(downloads)
         notebook = nbformat.read(source, as_version=4)
         repository.stamp(notebook, app.config.html_theme_options["repository_url"])
-        for cell in notebook.cells:
-            for name in re.findall(r"\]\((\w+\.svg)\)", cell.source):
-                picture = base64.b64encode(source.with_name(name).read_bytes())
-                cell.attachments = {name: {"image/svg+xml": picture.decode()}}
-                cell.source = cell.source.replace(f"]({name})", f"](attachment:{name})")
         nbformat.write(notebook, path)
 
 
 def setup(app: Sphinx) -> dict[str, Any]:
     app.setup_extension("tools.book.cache")
     app.setup_extension("tools.book.execution")
+    app.setup_extension("tools.book.pages")
     app.connect("config-inited", configure, priority=900)
     app.connect("builder-inited", write_assets)
     app.connect("source-read", drop_checks)

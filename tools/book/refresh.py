@@ -24,6 +24,8 @@ def strip(notebook: Any) -> None:
     """Keep only text, which is what nbval compares, so that notebooks stay small."""
     notebook.metadata = nbformat.from_dict(METADATA)
     for cell in notebook.cells:
+        if "\nPredict." in f"\n{cell.source}":  # whose code may give the answer away
+            cell.metadata.update(jupyter={"source_hidden": True}, cellView="form")
         for output in cell.get("outputs", []):
             if "data" in output:
                 output.data = {"text/plain": output.data["text/plain"]}

@@ -71,9 +71,10 @@
         return;
       }
       figure.classList.remove("epi-stale");
+      const last = Math.min(now.days, payload.until);
       let clipped = false;
       payload.panes.forEach(({ columns, bottom, top, stretches }, i) => {
-        const [least, most] = extent(columns.map((column) => table[column]));
+        const [least, most] = extent(columns.map((column) => table[column].subarray(0, last + 1)));
         const low = least < -1e-6 * most ? -ceiling(-least) : 0;
         const high = ceiling(most) || +(low === 0);
         if (fit.checked) [bottom, top] = [low, high];
@@ -87,7 +88,7 @@
       if (String(events) !== String(view.signal("events"))) view.signal("events", events);
       numbers.replaceChildren(...cells(payload.readings.map((reading) => read(reading, table, other, payload.start))));
       note.textContent = clipped ? "The curve runs off the chart." : "";
-      await view.signal("curves", drawn(table)).signal("last", now.days).runAsync();
+      await view.signal("curves", drawn(table)).signal("last", last).runAsync();
       figure.dispatchEvent(new CustomEvent("epi-drawn", { detail: { settings: now, table } }));
     }
 

@@ -8,7 +8,11 @@
   const dayOf = (start, date) => (Date.parse(date) - Date.parse(start)) / DAY_MS;
   const when = (start, day) => (start ? calendar.format(dateOf(start, day)) : `day ${day}`);
 
-  function taken({ column, since, until, take, level }, table) {
+  function taken({ column, since, until, take, level, observed }, table) {
+    if (take === "error") {
+      const squares = observed.map(([day, seen]) => (table[column][day] - seen) ** 2).filter(Number.isFinite);
+      return [Math.sqrt(squares.reduce((a, b) => a + b, 0) / squares.length), 0];
+    }
     const values = table[column].subarray(since, until + 1);
     if (!values.length) return [NaN, 0];
     if (take === "reaches") {

@@ -1,0 +1,78 @@
+// A small line chart in plain SVG, for drawing on and for animating. Vega is too slow for the
+// second and has no way to do the first.
+(function () {
+  "use strict";
+  const { dateOf } = window.epimodel;
+  const compact = new Intl.NumberFormat("en-US", { notation: "compact", maximumSignificantDigits: 3 });
+  const month = new Intl.DateTimeFormat("en-US", { month: "short", year: "numeric", timeZone: "UTC" });
+  const short = (value) => (value < 1e4 ? value.toLocaleString("en-US") : compact.format(value));
+  const [LEFT, RIGHT, TOP, BOTTOM] = [44, 10, 26, 22];
+
+  function shape(tag, attributes, text = "") {
+    const made = document.createElementNS("http://www.w3.org/2000/svg", tag);
+    for (const [name, value] of Object.entries(attributes)) made.setAttribute(name, value);
+    made.textContent = text;
+    return made;
+  }
+
+  function ticks(top, count) {
+    const unit = 10 ** Math.floor(Math.log10(top / count));
+    const step = unit * [1, 2, 5, 10].find((size) => top / (size * unit) <= count);
+    return Array.from({ length: Math.floor(top / step + 1e-9) + 1 }, (_, i) => +(i * step).toPrecision(6));
+  }
+
+  // The first of a month, as often as there is room for.
+  function months(start, days, count) {
+    const every = [1, 2, 3, 6, 12].find((size) => days / 30.4 / size <= count) ?? 24;
+    const all = Array.from({ length: days + 1 }, (_, day) => [day, dateOf(start, day)]);
+    return all.filter(([, d]) => d.getUTCDate() === 1 && d.getUTCMonth() % every === 0).map(([day, d]) => [day, month.format(d)]);
+  }
+
+  // Draws axes from 0 to `right` and `top`. With a `start` date the horizontal axis is a calendar.
+  function sketch(svg, { width, height, right, top, title, start, across, format = short }) {
+    const x = (value) => LEFT + (value / right) * (width - LEFT - RIGHT);
+    const floor = height - BOTTOM - (across ? 16 : 0);
+    const y = (value) => floor - (Math.min(value, 1.02 * top) / top) * (floor - TOP);
+    const add = (...parts) => svg.appendChild(shape(...parts));
+    svg.setAttribute("viewBox", `0 0 ${width} ${height}`);
+    svg.classList.add("epi-sketch");
+    svg.replaceChildren(shape("text", { x: 0, y: 13, class: "epi-title" }, title));
+    for (const value of ticks(top, height > 160 ? 5 : 2)) {
+      add("path", { d: `M${LEFT} ${y(value)}H${x(right)}`, class: "epi-grid" });
+      add("text", { x: LEFT - 5, y: y(value) + 4, "text-anchor": "end" }, format(value));
+    }
+    const marks = start ? months(start, right, width / 95) : ticks(right, width / 80).map((value) => [value, short(value)]);
+    for (const [at, label] of marks) if (x(at) < width - 24) add("text", { x: x(at), y: floor + 16, "text-anchor": "middle" }, label);
+    if (across) add("text", { x: x(right), y: height - 4, "text-anchor": "end" }, across);
+
+    function label(at, value, text, kind, below = false) {
+      const half = 3.5 * text.length;
+      const place = { x: Math.max(LEFT + half, Math.min(x(at), width - half)), y: Math.min(y(value) + (below ? 17 : -8), floor - 4) };
+      return add("text", { ...place, "text-anchor": "middle", class: `epi-name ${kind}` }, text);
+    }
+    const path = (points) => points.map(([at, value], i) => `${i ? "L" : "M"}${x(at).toFixed(1)} ${y(value).toFixed(1)}`).join("");
+    const line = (points, kind) => add("path", { d: path(points.filter(([, value]) => value !== null)), class: `epi-line ${kind}` });
+    const dot = (at, value, kind, r = 5) => add("circle", { cx: x(at), cy: y(value), r, class: kind });
+    function event(at, text) {
+      add("path", { d: `M${x(at)} ${TOP}V${floor}`, class: "epi-event" });
+      add("text", { x: x(at) + 4, y: TOP + 11 }, text);
+    }
+    // Where a pointer is, in the units of the axes.
+    function locate({ clientX, clientY }) {
+      const at = new DOMPoint(clientX, clientY).matrixTransform(svg.getScreenCTM().inverse());
+      return [((at.x - LEFT) / (width - LEFT - RIGHT)) * right, Math.max(0, Math.min(top, ((floor - at.y) / (floor - TOP)) * top))];
+    }
+    return { line, label, dot, event, locate };
+  }
+
+  const daily = (values, first = 0) => Array.from(values, (value, day) => [first + day, value]);
+  const peak = (points) => points.reduce((best, point) => (point[1] > best[1] ? point : best));
+
+  // Calls `draw` whenever a box changes its width.
+  function onWidth(box, draw) {
+    let width = box.clientWidth;
+    new ResizeObserver(() => box.clientWidth !== width && ((width = box.clientWidth), requestAnimationFrame(draw))).observe(box);
+  }
+
+  Object.assign(window.epimodel, { shape, sketch, daily, peak, onWidth });
+})();

@@ -1,0 +1,100 @@
+"""A question that the reader answers before the result can be seen."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from html import escape
+from typing import Any
+
+import pandas as pd
+
+from ..charts import markup
+from ..charts.drawing import rounded
+from ..charts.figure import plot
+from ..charts.view import ceiling
+from ..inputs.quantities import ParameterError, show_number
+
+
+class Predict:
+    """Make one with `Predict.choice`, `Predict.number` or `Predict.curve`.
+
+    On the book's page the reader commits to a guess, and then sees it beside the result. Until then
+    what follows is veiled. A fold just after it, `<details class="epi-why">`, opens with the
+    result. In a notebook, or with no JavaScript, the result is folded. Nothing is stored or sent.
+    """
+
+    def __init__(self, question: str, setting: str, result: str, payload: dict[str, Any]) -> None:
+        self._question, self._setting, self._result = question, setting, result
+        self._payload = payload
+
+    @classmethod
+    def choice(cls, question: str, options: Mapping[str, bool]) -> Predict:
+        """Pick one. Each of `options` maps to whether it is true, and exactly one must be."""
+        right = [text for text, true in options.items() if true]
+        if len(right) != 1:
+            raise ParameterError(f"Exactly one option must be true, and these are: {right}.")
+        items = "".join(f"<li>{escape(text)}</li>" for text in options)
+        payload = {"kind": "choice", "options": list(options), "answer": right[0]}
+        return cls(question, f"<ul>{items}</ul>", f"<p>{escape(right[0])}</p>", payload)
+
+    @classmethod
+    def number(
+        cls, question: str, answer: float, unit: str, marks: Mapping[str, float] | None = None
+    ) -> Predict:
+        """Type a number that is not negative. `marks` are other values to show beside it."""
+        if not 0 <= answer < float("inf"):
+            raise ParameterError(f"answer = {answer}: ask for a number that is zero or more.")
+        values = {name: float(f"{v:.3g}") for name, v in {**(marks or {}), "": answer}.items()}
+        answer = values.pop("")
+        payload = {"kind": "number", "answer": answer, "unit": unit, "marks": values}
+        return cls(question, "", f"<p>{escape(f'{show_number(answer)} {unit}')}</p>", payload)
+
+    @classmethod
+    def curve(
+        cls,
+        question: str,
+        answer: pd.Series,
+        since: str,
+        *,
+        beside: Mapping[str, pd.Series] | None = None,
+        top: float | None = None,
+        y: str = "Deaths per day",
+        name: str = "The model",
+    ) -> Predict:
+        """Draw a daily series from the date `since`. Its past and the curves `beside` it are shown.
+
+        Give a `top` that does not give the answer away.
+        """
+        known = len(answer[:since]) - 1
+        if not (0 <= known < len(answer) - 12 and answer.index.inferred_freq == "D"):
+            raise ParameterError(
+                f"The answer needs a value a day, to 12 days or more past {since}."
+            )
+        beside = {label: curve.reindex(answer.index) for label, curve in (beside or {}).items()}
+        top = float(top or ceiling(2 * answer.max()))
+        pictures = []
+        for curve, words in ((answer[:since], "so far"), (answer, "in full")):
+            figure = plot({name: curve, **beside}, y=y, top=top, until=answer.index[-1])
+            pictures.append(markup.picture(figure.chart.to_dict(validate=False), f"{y}, {words}"))
+        payload = {
+            "kind": "curve",
+            "answer": rounded(answer),
+            "beside": {label: rounded(curve) for label, curve in beside.items()},
+            "start": answer.index[0].date().isoformat(),
+            **{"known": known, "top": top, "y": y, "name": name},
+        }
+        return cls(question, pictures[0], pictures[1], payload)
+
+    def __repr__(self) -> str:
+        return "<Predict>"
+
+    def _repr_html_(self) -> str:
+        fold = (
+            f"<details><summary>Decide, and then see the result</summary>{self._result}</details>"
+        )
+        body = (
+            f'<p class="epi-question"><b>Predict.</b> {escape(self._question)}</p>'
+            f'<div class="epi-static">{self._setting}{fold}</div>'
+        )
+        payload = markup.embedded(self._payload) if markup.in_book() else ""
+        return markup.framed("epi-predict", body + payload)
