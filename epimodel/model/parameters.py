@@ -79,8 +79,8 @@ class Variant(_Checked):
         None, "fatality rate", "f_i", "per infection", "Share of its first infections that kill",
         slider=(0, 0.01, 0.0001), hint=_SHARE)
     immune_escape: float = declare(
-        0.0, "immune escape", r"\varepsilon_i", "", "Susceptibility of the immune, relative to the rest",
-        slider=(0, 0.3, 0.005), hint=_SHARE)
+        0.0, "immune escape", r"\varepsilon_i", "",
+        "Susceptibility of the immune, relative to the rest", slider=(0, 0.3, 0.005), hint=_SHARE)
     breakthrough_fatality_rate: float = declare(
         0.0, "breakthrough fatality rate", "g_i", "per infection",
         "Share of its infections of the immune that kill", slider=(0, 0.001, 0.00001), hint=_SHARE)

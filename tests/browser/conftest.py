@@ -5,6 +5,8 @@ import pytest
 from tools.book import chromium
 
 ROOT = Path(__file__).parents[2]
+SKIP = """[...document.querySelectorAll(".epi-predict button")]
+  .filter(button => button.textContent === "Skip").forEach(button => button.click())"""
 
 
 def pytest_generate_tests(metafunc):
@@ -42,7 +44,7 @@ def open_file(browser):
         problems.append(f"request for {route.request.url}")
         route.abort()
 
-    def open_page(path, fragment="", **options):
+    def open_page(path, fragment="", skip=True, **options):
         contexts.append(browser.new_context(**options))
         page = contexts[-1].new_page()
         page.set_default_timeout(30_000)
@@ -52,6 +54,8 @@ def open_file(browser):
         page.goto(path.resolve().as_uri() + fragment)
         if options.get("java_script_enabled", True):
             page.wait_for_function("!document.querySelector('.epi-figure:not(.epi-live)')")
+            if skip:
+                page.evaluate(SKIP)
         return page
 
     yield open_page

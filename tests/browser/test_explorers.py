@@ -2,18 +2,14 @@
 
 import random
 import re
-from unittest import mock
 
-import nbformat
 import pytest
 
 import epimodel as em
-from epimodel.charts import Explorer
 from epimodel.charts.readings import read
 from epimodel.charts.view import table_of
-from tools.book import prose
 
-from .conftest import ROOT
+from ..views import declared
 
 PAYLOADS = "[...document.querySelectorAll('.epi-explorer')].map(epimodel.payloadOf)"
 SOLVE = """([payload, cases]) => { const solve = epimodel.solverOf(payload);
@@ -47,22 +43,6 @@ DEAD_SLIDERS = """async (figure) => {
 ALL_IN_PLAY = "#mitigation=0.2&response=weitz&alpha_immune_escape=0.3&delta_immune_escape=0.3&v=1"
 
 
-def declared(chapter):
-    """The explorers that a chapter's code makes, in order."""
-    made, original = [], Explorer.__init__
-
-    def record(self, *args, **options):
-        original(self, *args, **options)
-        made.append(self._view)
-
-    with mock.patch.object(Explorer, "__init__", record):
-        notebook = nbformat.read(ROOT / "chapters" / f"{chapter}.ipynb", 4)
-        last = max(i for i, cell in enumerate(notebook.cells) if "<Explorer>" in str(cell))
-        notebook.cells = notebook.cells[: last + 1]
-        prose.run_code(notebook)
-    return made
-
-
 def numbers(pairs):
     """The numbers in a read-out, which rounding may move by one in the last place."""
     text = " ".join(value for _, value in pairs).replace(",", "").replace("−", "-")
@@ -80,10 +60,15 @@ def cases(payload):
 
 def test_every_slider_works_and_agrees_with_python(visit, explorable):
     page = visit(explorable, ALL_IN_PLAY if explorable == "sandbox" else "")
+    if explorable == "01-sir":  # whose dates wait for a lockdown
+        page.locator("[name=mitigation]").press("End")
+        page.get_by_text("Policy on").wait_for()
     payloads = page.evaluate(PAYLOADS)
     figures = page.locator(".epi-explorer").all()
     for payload, figure, view in zip(payloads, figures, declared(explorable), strict=True):
         assert figure.evaluate(DEAD_SLIDERS) == []
+        assert figure.locator(".role-scope .background").first.bounding_box()["height"] >= 320
+        assert figure.locator(".mark-text.role-mark text").count() >= 2
         settings = cases(payload)
         for each, (curves, pairs) in zip(
             settings, page.evaluate(SOLVE, [payload, settings]), strict=True
@@ -139,3 +124,12 @@ def test_dates_do_not_depend_on_the_time_zone(visit):
     assert west.all_inner_texts() == east.all_inner_texts()
     assert west.evaluate_all(shapes) == east.evaluate_all(shapes)
     assert "Deaths by Jun 18, 2023" in "".join(west.all_inner_texts())
+
+
+def test_the_sandbox_has_buttons_for_a_choice_and_no_box_that_scrolls(visit):
+    page = visit("sandbox")
+    page.get_by_role("button", name="Weitz's").click()
+    page.wait_for_function("location.hash === '#response=weitz&v=1'")
+    scrolling = """all => all.filter(e => e.scrollHeight > e.clientHeight + 1
+      && /auto|scroll/.test(getComputedStyle(e).overflowY)).length"""
+    assert page.locator(".epi-explorer div").evaluate_all(scrolling) == 0

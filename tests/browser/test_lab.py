@@ -10,19 +10,20 @@ CURVES = f"[...document.querySelectorAll({lab.LIVE_CURVE!r})].map(p => p.getAttr
 
 
 def test_three_moves_leave_one_updated_chart(browser, tmp_path):
-    for name in ("02-behavior.ipynb", "compartments.svg"):
-        shutil.copy(ROOT / "chapters" / name, tmp_path)
+    shutil.copy(ROOT / "chapters/02-behavior.ipynb", tmp_path)
     with lab.server(tmp_path) as address:
         page = lab.run_all(browser, address.format("02-behavior.ipynb"))
         for kappa in ("255,000", "260,000", "265,000"):
             before = page.evaluate(CURVES)
-            page.locator(".noUi-handle").first.press("ArrowRight")
+            page.locator(".epi-controls .noUi-handle").first.press("ArrowRight")
             page.locator(".widget-readout", has_text=kappa).wait_for()
             page.wait_for_function(f"before => {CURVES} !== before", arg=before)
         assert page.locator(".jp-OutputArea .vega-embed").count() == 1
-        assert "Change from the start: -" in page.inner_text(".jp-Notebook")
+        assert "Deaths a day at the highest: 1,338" in page.inner_text(".jp-Notebook")
         assert page.locator(".jp-OutputArea [data-mime-type$='.stderr']").count() == 0
         assert page.locator(".jp-RenderedMarkdown details").count() >= 6
         assert page.locator(".jp-RenderedMarkdown details[open]").count() == 0
+        assert page.locator(".epi-predict details:not([open])").count() == 1
+        assert page.locator(".epi-drawing").is_visible()
         assert "check:" not in "".join(page.locator(".jp-RenderedMarkdown").all_inner_texts())
         page.close()

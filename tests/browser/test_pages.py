@@ -1,5 +1,7 @@
 """Every page of the built book, in Chromium, offline."""
 
+import gzip
+import json
 from urllib.parse import unquote, urlsplit
 from urllib.request import url2pathname
 
@@ -7,7 +9,8 @@ from axe_playwright_python.sync_playwright import Axe
 
 from .conftest import ROOT
 
-LONGEST_LINES = """[...document.querySelectorAll('.epi-figure')].map(figure => Math.max(0,
+LONGEST_LINES = """[...document.querySelectorAll('.epi-plot, .epi-explorer')].map(figure =>
+    Math.max(0,
     ...[...figure.querySelectorAll('.epi-chart .role-mark path')].map(p => p.getTotalLength())))"""
 OURS = ".epi-figure, .epi-table, .bd-article blockquote, .bd-article section > details"
 
@@ -63,7 +66,43 @@ def test_static_figures_stand_in(visit):
     assert printed.locator(".epi-static:visible").count() == 0
     printed.emulate_media(media="print")
     for page in (printed, visit("02-behavior", java_script_enabled=False)):
-        assert (
-            page.locator(".epi-static:visible").count() == page.locator(".epi-figure").count() > 0
-        )
+        charts = page.locator(".epi-plot, .epi-explorer").count()
+        assert page.locator("img.epi-static:visible").count() == charts > 0
+        assert page.locator(".epi-drawing:visible").count() == 1
         assert page.locator(".epi-chart:visible, .epi-figure input:visible").count() == 0
+
+
+def test_the_first_screen_has_a_picture_and_something_to_move(visit):
+    for size in ({"width": 1366, "height": 768}, {"width": 390, "height": 800}):
+        page = visit("welcome", viewport=size)
+        slider = page.locator(".epi-explorer input").first.bounding_box()
+        assert slider["y"] + slider["height"] < size["height"]
+        assert page.locator(".bd-article pre:visible").count() == 0
+
+
+def test_chapter_2_is_light_and_keeps_its_icons(browser, site):
+    page, files = browser.new_page(), set()
+    page.on("request", lambda request: files.add(request.url))
+    page.goto((site / "chapters/02-behavior.html").as_uri(), wait_until="networkidle")
+    page.wait_for_function("!document.querySelector('.math:not(:has(mjx-container))')")
+    paths = {ROOT / url2pathname(urlsplit(url).path) for url in files if url.startswith("file")}
+    assert sum(len(gzip.compress(path.read_bytes(), 6)) for path in paths) < 1_100_000
+    assert page.locator("svg.svg-inline--fa").count() > 5
+    assert page.locator("svg.svg-inline--fa .missing, i[class*=fa-]").count() == 0
+    page.close()
+
+
+def test_text_and_a_figure_show_before_any_script_has_loaded(browser, site):
+    page, held = browser.new_page(), []
+    page.route(lambda url: urlsplit(url).path.endswith(".js"), lambda route: held.append(route))
+    page.goto((site / "chapters/02-behavior.html").as_uri(), wait_until="commit")
+    page.get_by_text("An epidemic that would not explode").first.wait_for()
+    page.locator("img.epi-static").last.wait_for()
+    assert held and page.evaluate("typeof vegaEmbed") == "undefined"
+    page.close()
+
+
+def test_released_addresses_still_lead_somewhere(site):
+    for name, anchors in json.loads((ROOT / "tests/formats/addresses.json").read_text()).items():
+        page = (site / name).read_text("utf-8")
+        assert [anchor for anchor in anchors.split() if f'id="{anchor}"' not in page] == []

@@ -30,6 +30,13 @@ def pair_equations(app: Sphinx, tree: nodes.document) -> None:
             parent.insert(at - 1, nodes.container("", equations, cell, classes=["epi-pair"]))
 
 
+def name_setups(app: Sphinx, tree: nodes.document) -> None:
+    """Tell a folded cell that only prepares from one that draws the figure below it."""
+    for cell in tree.findall(nodes.container):
+        if "tag_hide-input" in cell["classes"] and len(cell) == 1:
+            cell["prompt_show"], cell["prompt_hide"] = "Show the set-up", "Hide the set-up"
+
+
 def scripts_last(page: str) -> str:
     """Move the head's scripts to the end of the body, where they hold up no text or picture.
 
@@ -67,5 +74,6 @@ def lighten(app: Sphinx, error: Exception | None) -> None:
 
 def setup(app: Sphinx) -> dict[str, Any]:
     app.connect("doctree-read", pair_equations)
+    app.connect("doctree-read", name_setups)
     app.connect("build-finished", lighten)
     return {"parallel_read_safe": True, "parallel_write_safe": True}

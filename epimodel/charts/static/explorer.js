@@ -96,7 +96,8 @@
       view = fresh;
       return update();
     });
-    figure.querySelector(".epi-chart").after(numbers, arrange(controls, payload.groups), actions);
+    const panel = arrange(controls, payload.groups);
+    figure.querySelector(".epi-chart").after(...(controls.length > 1 ? [numbers, panel] : [panel, numbers]), actions);
     if (payload.sandbox) window.epimodel.sandbox({ figure, payload, actions, settings, move, solve });
   }
 

@@ -105,7 +105,7 @@
       if (!guessed) guess.fill(null);
       for (const attribute of svg.getAttributeNames()) if (/^(aria-|tabindex)/.test(attribute)) svg.removeAttribute(attribute);
       const highest = (points) => `${shown(peak(points)[1])}, around ${when(start, Math.round(peak(points)[0]))}`;
-      const said = `${guessed ? `Your highest point was ${highest(drawn())}. ` : ""}The true one is ${highest(daily(answer).slice(known + 1))}.`;
+      const said = `${guessed ? `Your highest point was ${highest(drawn())}. ` : ""}In the result, the highest point is ${highest(daily(answer).slice(known + 1))}.`;
       svg.setAttribute("role", "img");
       svg.setAttribute("aria-label", said);
       node.classList.remove("epi-canvas");

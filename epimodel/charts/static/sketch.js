@@ -50,7 +50,9 @@
       const place = { x: Math.max(LEFT + half, Math.min(x(at), width - half)), y: Math.min(y(value) + (below ? 17 : -8), floor - 4) };
       return add("text", { ...place, "text-anchor": "middle", class: `epi-name ${kind}` }, text);
     }
-    const path = (points) => points.map(([at, value], i) => `${i ? "L" : "M"}${x(at).toFixed(1)} ${y(value).toFixed(1)}`).join("");
+    // The pen lifts while a curve is off the top, or it would draw a plateau there.
+    const pen = (before, value) => (!before || (before[1] > top && value > top) ? "M" : "L");
+    const path = (points) => points.map(([at, value], i) => `${pen(points[i - 1], value)}${x(at).toFixed(1)} ${y(value).toFixed(1)}`).join("");
     const line = (points, kind) => add("path", { d: path(points.filter(([, value]) => value !== null)), class: `epi-line ${kind}` });
     const dot = (at, value, kind, r = 5) => add("circle", { cx: x(at), cy: y(value), r, class: kind });
     function event(at, text) {
