@@ -1,13 +1,17 @@
 """Time from slider to paint on the 2023 model, in the built book and in JupyterLab.
 
+With the folder of another checkout whose book is built, it times that one too, in turns.
 The clock starts at the slider's event and stops after the frame that shows the new curve.
 """
 
 from __future__ import annotations
 
+import os
 import shutil
 import statistics
+import sys
 import tempfile
+from itertools import product
 from pathlib import Path
 from typing import Any
 
@@ -19,7 +23,10 @@ ROOT = Path(__file__).parents[1]
 PAGES = ["10-counterfactuals", "sandbox"]
 MEASURE = """async ([handle, curve]) => {
   const slider = document.querySelector(handle), path = document.querySelector(curve), times = [];
-  slider.scrollIntoView();
+  for (const button of document.querySelectorAll("button")) {
+    if (button.textContent === "Skip") button.click();
+  }
+  slider.scrollIntoView({block: "end", behavior: "instant"});
   for (let i = 0; i < 45; i++) {
     await new Promise(done => setTimeout(done, 150 + i % 17));
     const changed = new Promise(done =>
@@ -49,19 +56,22 @@ def report(name: str, page: Any, handle: str, curve: str) -> None:
 
 
 def main() -> None:
-    with sync_playwright() as playwright, tempfile.TemporaryDirectory() as folder:
+    roots = [*map(Path, sys.argv[1:]), ROOT]
+    with sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=chromium.find(), args=chromium.FLAGS)
-        for name in PAGES:
+        for name, root in product(PAGES, roots):
             page = browser.new_page(viewport={"width": 1400, "height": 1100})
-            page.goto((ROOT / "_build/html/chapters" / f"{name}.html").as_uri())
+            page.goto((root.resolve() / "_build/html/chapters" / f"{name}.html").as_uri())
             page.wait_for_function("!document.querySelector('.epi-figure:not(.epi-live)')")
             curve = ".epi-explorer .role-mark path[stroke-width='2.6']"
-            report(f"HTML, {name}", page, ".epi-explorer input", curve)
-            shutil.copy(ROOT / "chapters" / f"{name}.ipynb", folder)
-        with lab.server(Path(folder)) as address:
-            for name in PAGES:
-                page = lab.run_all(browser, address.format(f"{name}.ipynb"))
-                report(f"JupyterLab, {name}", page, ".noUi-handle", lab.LIVE_CURVE)
+            report(f"HTML, {name}, {root.name}", page, ".epi-explorer input", curve)
+        for root in roots:
+            os.environ["PYTHONPATH"] = str(root.resolve())  # for the kernels
+            with tempfile.TemporaryDirectory() as folder, lab.server(Path(folder)) as address:
+                for name in PAGES:
+                    shutil.copy(root / "chapters" / f"{name}.ipynb", folder)
+                    page = lab.run_all(browser, address.format(f"{name}.ipynb"))
+                    report(f"JupyterLab, {name}, {root.name}", page, ".noUi-handle", lab.LIVE_CURVE)
 
 
 if __name__ == "__main__":

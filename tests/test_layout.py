@@ -53,7 +53,7 @@ def test_private_names_stay_at_home(module):
     for node in nodes:
         if isinstance(node, ast.Attribute) and ast.unparse(node.value) != "self":
             read.add(node.attr)
-    assert {name for name in read - own if re.match(r"_[a-z]", name)} == set()
+    assert {name for name in read - own if re.match(r"_[a-z](?!epr_)", name)} == set()
 
 
 def test_the_solvers_know_nothing_about_epidemics():

@@ -36,7 +36,7 @@ def _usual_readings(model: Model, columns: Sequence[str], reference: str) -> lis
     for column in columns[:6]:
         label, unit = model.describe(column)
         if len(columns) < 4:
-            peak = f"{label} at its highest, on {{day}}"
+            peak = f"Highest {label}, on {{day}}"
             readings.append(Reading(peak, column, take="highest", form="number", unit=unit))
         readings.append(Reading(f"{label} on {{day}}", column, form="number", unit=unit))
     return readings

@@ -75,8 +75,11 @@ class _Layers:
 
     def label(self, name: str, day: int, height: str, above: bool) -> list[Any]:
         """A curve's name, which rides on it, over a halo in the color of the page."""
+        shown = "apart" if name == lines(self.pane.panel)[0][0] else "true"
         low, high = f"bottom{self.i}", f"top{self.i}"
-        source = alt.Chart({"values": [{"text": name}]}).transform_filter(f"{day} <= last")
+        source = alt.Chart({"values": [{"text": name}]}).transform_filter(
+            f"{day} <= last && {shown}"
+        )
         floor = f"{low} + {0 if above else 0.07} * ({high} - {low})"
         source = source.transform_calculate(
             x=self.x(day), y=f"clamp({height}, {floor}, {high} - 0.12 * ({high} - {low}))"
@@ -156,6 +159,7 @@ def live_chart(view: View) -> Any:
     values: dict[str, Any] = {
         "curves": [rounded(table[column]) for column in view.drawn],
         "others": [rounded(other[column]) for column in view.drawn if view.versus],
+        "apart": view.apart(table, other),
         "events": event_days(view.events, model),
         "last": min(model.days, view.until),
     }

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import base64
 import html
 import json
 import os
@@ -10,6 +9,7 @@ import re
 from functools import cache
 from pathlib import Path
 from typing import Any
+from urllib.parse import quote
 
 import vl_convert
 
@@ -57,10 +57,15 @@ def embedded(payload: Any) -> str:
 
 def picture(spec: dict[str, Any], alt: str, kind: str = "") -> str:
     """A chart as an image that needs no script."""
-    svg = base64.b64encode(vl_convert.vegalite_to_svg(spec).encode()).decode()
+    # As text, and to a tenth of a pixel, it compresses to a fraction of its size in base 64.
+    svg = vl_convert.vegalite_to_svg(spec)
+    svg = re.sub(
+        r'<path[^>]*? d="M[^"]*', lambda path: re.sub(r"(\.\d)\d+(?=[,L])", r"\1", path[0]), svg
+    )
+    svg = quote(svg, safe=" ,=:/()")
     return (
         f'<img class="{kind}" style="max-width: 100%" alt="{html.escape(alt)}" '
-        f'src="data:image/svg+xml;base64,{svg}">'
+        f'src="data:image/svg+xml;charset=utf-8,{svg}">'
     )
 
 

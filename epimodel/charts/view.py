@@ -65,6 +65,10 @@ class View:
         """The column of each live curve."""
         return [column for pane in self.panes for column in pane.columns]
 
+    def apart(self, table: Table, other: Table) -> bool:
+        """Whether a gray curve can be seen. It gets no label while it lies under the live one."""
+        return any(not table[column].equals(other[column]) for column in self.drawn)
+
     def other(self, run: Run) -> Run:
         """The run that is drawn in gray beside `run`."""
         return simulate(run.parameters, **self.versus) if self.versus else self.start

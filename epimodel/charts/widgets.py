@@ -111,6 +111,7 @@ class Dashboard:
         with self.chart.hold_sync():
             params.curves = [rounded(table[column]) for column in view.drawn]
             params.others = [rounded(other[column]) for column in view.drawn if view.versus]
+            params.apart = view.apart(table, other)
             params.last, params.events = min(model.days, view.until), event_days(view.events, model)
             for i, (panel, columns, stretches) in enumerate(view.panes):
                 curves = [table[column] for column in columns]

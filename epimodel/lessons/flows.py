@@ -168,11 +168,14 @@ class Flows:
         bottom = max(y for _, y in self._at.values()) + TALL + 8
         if "care" in frame and "D" in self._at:
             (x, y), valve = self._at["D"], (42 + self._at["E" if "E" in self._at else "I"][0]) / 2
-            path = f"M{x} {y + TALL}V{bottom + 6}H{valve}V{self._top + 44}"
+            # It leaves the flow of deaths, which is what people see, and not their total.
+            x, y = ((self._at["H"][0] + x) / 2, y + 34) if "H" in self._at else (x - 10, y - 56)
+            path = f"M{x} {y}V{bottom + 6 if 'H' in self._at else y}H{valve}V{self._top + 42}"
             parts += [tag("path", d=path, fill="none", stroke=ORANGE, stroke_dasharray="5 4")]
+            below = ((x + valve) / 2, bottom + 24) if "H" in self._at else (valve - 40, y + 20)
             parts += [head(valve, self._top + 36, -90, ORANGE, 5)]
-            parts += [words((x + valve) / 2, bottom + 24, "care", fill=ORANGE)]
-            bottom += 32
+            parts += [words(below[0], below[1], "care", fill=ORANGE)]
+            bottom += 32 * ("H" in self._at)
         routes = "; ".join(f"{name}, from {a} to {b}" for name, (a, b) in self._arrows.items())
         shifted = tag("g", "".join(parts), transform=f"translate(0 {16 * bool(arcs)})")
         return canvas(540, bottom + 16 * bool(arcs), f"Boxes joined by flows: {routes}.", [shifted])

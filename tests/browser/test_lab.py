@@ -2,6 +2,7 @@
 
 import shutil
 
+import epimodel as em
 from tools.book import lab
 
 from .conftest import ROOT
@@ -19,7 +20,8 @@ def test_three_moves_leave_one_updated_chart(browser, tmp_path):
             page.locator(".widget-readout", has_text=kappa).wait_for()
             page.wait_for_function(f"before => {CURVES} !== before", arg=before)
         assert page.locator(".jp-OutputArea .vega-embed").count() == 1
-        assert "Deaths a day at the highest: 1,338" in page.inner_text(".jp-Notebook")
+        peak = em.simulate(em.sird("nber/us-neither"), kappa=265_000).peak.deaths
+        assert f"Deaths a day at the highest: {peak:,.0f}" in page.inner_text(".jp-Notebook")
         assert page.locator(".jp-OutputArea [data-mime-type$='.stderr']").count() == 0
         assert page.locator(".jp-RenderedMarkdown details").count() >= 6
         assert page.locator(".jp-RenderedMarkdown details[open]").count() == 0

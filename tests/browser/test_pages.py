@@ -96,7 +96,7 @@ def test_text_and_a_figure_show_before_any_script_has_loaded(browser, site):
     page, held = browser.new_page(), []
     page.route(lambda url: urlsplit(url).path.endswith(".js"), lambda route: held.append(route))
     page.goto((site / "chapters/02-behavior.html").as_uri(), wait_until="commit")
-    page.get_by_text("An epidemic that would not explode").first.wait_for()
+    page.get_by_text("In mid-March 2020").wait_for()
     page.locator("img.epi-static").last.wait_for()
     assert held and page.evaluate("typeof vegaEmbed") == "undefined"
     page.close()

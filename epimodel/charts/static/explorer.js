@@ -84,7 +84,9 @@
       });
       const drawn = (from) => payload.panes.flatMap((pane) => pane.columns.map((column) => from[column]));
       const events = payload.events.map((e) => (now[e.switch] === e.off ? -1 : numeric(payload, now[e.at] ?? e.at)));
-      if (versus) view.signal("others", drawn(other));
+      const grays = drawn(other);
+      view.signal("apart", drawn(table).some((curve, i) => curve.some((value, day) => value !== grays[i][day])));
+      if (versus) view.signal("others", grays);
       if (String(events) !== String(view.signal("events"))) view.signal("events", events);
       numbers.replaceChildren(...cells(payload.readings.map((reading) => read(reading, table, other, payload.start))));
       note.textContent = clipped ? "The curve runs off the chart." : "";

@@ -64,8 +64,8 @@
       axes = sketch(svg, { width, height: width < 500 ? 240 : 320, right: last, top, title: y, start });
       for (const [label, values] of Object.entries(beside)) {
         axes.line(daily(values), "epi-other");
-        const at = Math.round(0.85 * last);
-        axes.label(...(revealed ? [at, values[at] ?? 0] : peak(daily(values).slice(known))), label, "epi-other");
+        const [at] = peak(daily(values.map((value, day) => value - (revealed ? answer[day] : 0))));
+        axes.label(at, values[at], label, "epi-other");
       }
       if (!revealed) axes.event(known, "Draw from here");
       axes.line([[known, answer[known]], ...drawn()], "epi-guess");
