@@ -12,27 +12,25 @@ import time
 from pathlib import Path
 
 ROOT = Path(__file__).parents[1]
-TURNS = 3
-PRELUDE = """
-import statistics, time, numpy as np, epimodel as em
+WORKER = """
+import sys, time, numpy as np, epimodel as em
 base, random = em.scenario("2023/baseline"), np.random.default_rng(0)
 keys = "r0 kappa death_delay seasonal_size fatigue_size vaccination_rate waning_rate fatality_rate"
 def members(n): return {k: base.values()[k] * random.uniform(0.8, 1.2, n) for k in keys.split()}
-def timed(work, repeats):
-    times = []
-    for _ in range(repeats):
-        start = time.perf_counter(); work(); times.append(time.perf_counter() - start)
-    print(statistics.median(times))
+for work in sys.stdin:
+    start = time.perf_counter()
+    eval(work)
+    print(time.perf_counter() - start, flush=True)
 """
-INSIDE = {  # each with its number of repeats
+INSIDE = {  # each with its number of turns
     "simulate, 2023/baseline": ("em.simulate(base)", 101),
     "simulate, nber/us": ("em.simulate('nber/us')", 101),
     "simulate, SIRD": ("em.simulate(em.sird('nber/us'))", 101),
-    "ensemble of 100": ("em.ensemble(base, members(100))", 3),
-    "ensemble of 1,000": ("em.ensemble(base, members(1000))", 3),
-    "ensemble of 10,000": ("em.ensemble(base, members(10_000))", 1),
-    "ensemble of 1,000, SIRD": ("em.ensemble(em.sird(base), members(1000))", 3),
-    "fit, US": ("em.fit('US')", 1),
+    "ensemble of 100": ("em.ensemble(base, members(100))", 7),
+    "ensemble of 1,000": ("em.ensemble(base, members(1000))", 7),
+    "ensemble of 10,000": ("em.ensemble(base, members(10_000))", 3),
+    "ensemble of 1,000, SIRD": ("em.ensemble(em.sird(base), members(1000))", 7),
+    "fit, US": ("em.fit('US')", 3),
 }
 WHOLE = {
     "import epimodel": ["-c", "import epimodel"],
@@ -41,21 +39,41 @@ WHOLE = {
 }
 
 
-def seconds(folder: Path, name: str) -> float:
-    """One measurement, in a new Python that finds the package in `folder`."""
-    arguments = WHOLE.get(name) or ["-c", PRELUDE + "timed(lambda: {}, {})".format(*INSIDE[name])]
+def inside(worker: subprocess.Popen[str], work: str) -> float:
+    """Seconds for one call in a Python that is already running."""
+    assert worker.stdin and worker.stdout
+    print(work, file=worker.stdin, flush=True)
+    return float(worker.stdout.readline())
+
+
+def whole(folder: Path, arguments: list[str]) -> float:
+    """Seconds for a new Python, which finds the package in `folder`."""
     start = time.perf_counter()
-    done = subprocess.run([sys.executable, *arguments], cwd=folder, capture_output=True, check=True)
-    return time.perf_counter() - start if name in WHOLE else float(done.stdout)
+    subprocess.run([sys.executable, *arguments], cwd=folder, capture_output=True, check=True)
+    return time.perf_counter() - start
+
+
+def report(name: str, turns: list[list[float]]) -> None:
+    """The first turn only warms up. Each ratio is within a turn, since a machine's speed drifts."""
+    other, this = (1000 * statistics.median(times) for times in zip(*turns[1:], strict=True))
+    ratio = statistics.median(b / a for a, b in turns[1:])
+    print(f"{name:<25} other {other:7.1f} ms, this {this:7.1f} ms: {ratio:.2f} times")
 
 
 def main() -> None:
     if len(sys.argv) != 2 or not Path(sys.argv[1], "epimodel").is_dir():
         raise SystemExit(__doc__)
-    for name in [*INSIDE, *WHOLE]:
-        turns = [[seconds(f, name) for f in (Path(sys.argv[1]), ROOT)] for _ in range(TURNS)]
-        other, this = (1000 * statistics.median(times) for times in zip(*turns, strict=True))
-        print(f"{name:<25} other {other:7.1f} ms, this {this:7.1f} ms: {this / other:.2f} times")
+    folders, pipe = (Path(sys.argv[1]), ROOT), subprocess.PIPE
+    command = [sys.executable, "-c", WORKER]
+    workers = [
+        subprocess.Popen(command, cwd=f, stdin=pipe, stdout=pipe, text=True) for f in folders
+    ]
+    for name, (work, turns) in INSIDE.items():
+        report(name, [[inside(worker, work) for worker in workers] for _ in range(turns + 1)])
+    for worker in workers:
+        worker.communicate()
+    for name, arguments in WHOLE.items():
+        report(name, [[whole(folder, arguments) for folder in folders] for _ in range(4)])
 
 
 if __name__ == "__main__":

@@ -107,12 +107,12 @@ class _Layers:
             align="left", baseline="top", dx=3, dy={"expr": f"13 * (({' + '.join(earlier)}) % 3)"},
             fontSize=11, color=style.MUTED,
         )  # fmt: skip
-        return [rule, text.encode(y=alt.value(1), text="text:N")] if self.i == 0 else [rule]
+        return [rule, text.encode(y=alt.value(1), text="text:N")]
 
     def build(self, names: Sequence[str], table: Any, other: Any, room: float) -> list[Any]:
         view, panel, axes = self.view, self.pane.panel, self.axes
         gray = lines(panel)[0][0]
-        layers = self.events() if view.events else []
+        layers = self.events() if view.events and self.i == 0 else []
         at = range(self.first, self.first + len(names))
         if view.versus:
             layers += axes.layers(curves=False) + [self.line(gray, f"others[{j}]", 2) for j in at]

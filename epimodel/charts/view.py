@@ -7,6 +7,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
+import numpy as np
 import pandas as pd
 
 from ..inputs import values as parts
@@ -16,7 +17,7 @@ from ..model.run import Run, simulate
 from .controls import Control
 from .panel import Panel
 
-Table = Mapping[str, pd.Series]
+Table = Mapping[str, Any]
 
 
 class Pane(NamedTuple):
@@ -67,20 +68,25 @@ class View:
 
     def apart(self, table: Table, other: Table) -> bool:
         """Whether a gray curve can be seen. It gets no label while it lies under the live one."""
-        return any(not table[column].equals(other[column]) for column in self.drawn)
+        return any(not np.array_equal(table[column], other[column]) for column in self.drawn)
 
     def other(self, run: Run) -> Run:
         """The run that is drawn in gray beside `run`."""
         return simulate(run.parameters, **self.versus) if self.versus else self.start
 
 
-def table_of(run: Run, until: int | None = None) -> Table:
+def arrays_of(run: Run) -> Table:
     """Every column of a run, with each variant's share as "alpha_share" and so on."""
     shares = run.variant_shares
     keys = ["original", *(v.key for v in run.parameters.variants)] if len(shares.columns) else []
-    named = {f"{key}_share": shares[name] for key, name in zip(keys, shares, strict=True)}
-    end = None if until is None else until + 1
-    return {name: column.iloc[:end] for name, column in (dict(run.frame.items()) | named).items()}
+    names = [*run.frame.columns, *(f"{key}_share" for key in keys)]
+    return dict(zip(names, [*run.frame.to_numpy().T, *shares.to_numpy().T], strict=True))
+
+
+def table_of(run: Run, until: int | None = None) -> Table:
+    """The same as Series, up to a day."""
+    days = run.frame.index[: None if until is None else until + 1]
+    return {key: pd.Series(values[: len(days)], days) for key, values in arrays_of(run).items()}
 
 
 def ceiling(value: float) -> float:
@@ -91,9 +97,9 @@ def ceiling(value: float) -> float:
     return math.ceil(value / unit) * unit
 
 
-def span(curves: Sequence[pd.Series], room: float = 1) -> tuple[float, float]:
+def span(curves: Sequence[Any], room: float = 1) -> tuple[float, float]:
     """Round limits that hold zero and some curves."""
-    low, high = min(c.min() for c in curves), max(c.max() for c in curves)
+    low, high = min(map(np.nanmin, curves)), max(map(np.nanmax, curves))
     bottom = -ceiling(-room * low) if low < -1e-6 * high else 0.0
     return bottom, ceiling(room * high) or float(bottom == 0)
 

@@ -15,7 +15,7 @@ from .controls import Control
 from .drawing import rounded
 from .live_chart import live_chart
 from .readings import read
-from .view import View, event_days, span, table_of
+from .view import View, arrays_of, event_days, span
 
 
 class OneWayChart(alt.JupyterChart):
@@ -105,26 +105,29 @@ class Dashboard:
     def draw(self) -> None:
         """Send the present run to the chart and the read-out."""
         view, model, clipped = self.view, self.run.parameters, False
-        runs = self.run, view.other(self.run)
-        table, other = (table_of(run, view.until) for run in runs)
+        whole = arrays_of(self.run), arrays_of(view.other(self.run))
+        table, other = ({c: each[c][: view.until + 1] for c in view.drawn} for each in whole)
+        values = {
+            "curves": [rounded(table[column].tolist()) for column in view.drawn],
+            "others": [rounded(other[column].tolist()) for column in view.drawn if view.versus],
+            "apart": view.apart(table, other),
+            "last": min(model.days, view.until),
+            "events": event_days(view.events, model),
+        }
+        for i, (panel, columns, stretches) in enumerate(view.panes):
+            curves = [table[column] for column in columns]
+            low, high = span(curves)
+            bottom, top = float(panel.bottom or 0), float(panel.top or 0)
+            if self.fit.value:
+                bottom, top = low, high
+            elif stretches:
+                bottom, top = min(bottom, low), max(top, high)
+            values |= {f"bottom{i}": bottom, f"top{i}": top}
+            clipped |= any(curve.max() > top + 0.001 * (top - bottom) for curve in curves)
         params: Any = self.chart.params
         with self.chart.hold_sync():
-            params.curves = [rounded(table[column]) for column in view.drawn]
-            params.others = [rounded(other[column]) for column in view.drawn if view.versus]
-            params.apart = view.apart(table, other)
-            params.last, params.events = min(model.days, view.until), event_days(view.events, model)
-            for i, (panel, columns, stretches) in enumerate(view.panes):
-                curves = [table[column] for column in columns]
-                low, high = span(curves)
-                bottom, top = float(panel.bottom or 0), float(panel.top or 0)
-                if self.fit.value:
-                    bottom, top = low, high
-                elif stretches:
-                    bottom, top = min(bottom, low), max(top, high)
-                setattr(params, f"bottom{i}", bottom)
-                setattr(params, f"top{i}", top)
-                clipped |= any(curve.max() > top + 0.001 * (top - bottom) for curve in curves)
-        table, other = map(table_of, runs)
-        pairs = [read(reading, table, other, model.start) for reading in view.readings]
+            for name, value in values.items():
+                setattr(params, name, value)
+        pairs = [read(reading, *whole, model.start) for reading in view.readings]
         text = " ".join(f"{escape(label)}: <b>{escape(value)}</b>." for label, value in pairs)
         self.text.value = text + (" The curve runs off the chart." if clipped else "")

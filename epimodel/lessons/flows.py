@@ -147,15 +147,9 @@ class Flows:
                 tag("path", d=path, data_key=name, **look, **frame[name]),
                 head(*tip, color, 9),
             ]
-            parts += [
-                text(
-                    *name_at,
-                    name.partition("+")[0],
-                    12.5,
-                    font_family="ui-monospace, Menlo, monospace",
-                )
-            ]
-            parts += [words(*rate_at, f"{name} rate", font_weight=700)]
+            code = {"font_family": "ui-monospace, Menlo, monospace"}
+            parts.append(text(name_at[0], name_at[1], name.partition("+")[0], 12.5, **code))
+            parts.append(words(rate_at[0], rate_at[1], f"{name} rate", font_weight=700))
         for box, (x, y) in self._at.items():
             for k, color in enumerate([ORANGE] if box in "HD" else STRAINS):
                 if (key := f"{box} {k}") in frame:

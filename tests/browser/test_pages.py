@@ -88,7 +88,7 @@ def test_chapter_2_is_light_and_keeps_its_icons(browser, site):
     paths = {ROOT / url2pathname(urlsplit(url).path) for url in files if url.startswith("file")}
     assert sum(len(gzip.compress(path.read_bytes(), 6)) for path in paths) < 1_100_000
     assert page.locator("svg.svg-inline--fa").count() > 5
-    assert page.locator("svg.svg-inline--fa .missing, i[class*=fa-]").count() == 0
+    assert page.locator("svg.svg-inline--fa .missing, :is(i, span)[class*=fa-]").count() == 0
     page.close()
 
 
