@@ -31,10 +31,11 @@
 
   function verdict({ You: you, ...others }) {
     const [theirs] = Object.values(others);
+    const days = count(Math.abs(you.lost - theirs.lost));
     const more = (a, b, up, down) => `${count(Math.abs(a - b))} ${a > b ? up : down}`;
     return (
       `Beside the model's households, you had ${more(you.deaths, theirs.deaths, "more", "fewer")} deaths, ` +
-      `and each person lost ${more(you.lost, theirs.lost, "more", "fewer")} days of normal life.`
+      `and each person lost ${more(you.lost, theirs.lost, "more", "fewer")} day${days === "1" ? "" : "s"} of normal life.`
     );
   }
 
@@ -78,10 +79,10 @@
       const most = (key) => 1.15 * Math.max(...Object.values(scores).map((score) => score[key]));
       const size = { width: figure.clientWidth || 600, height: 260, right: most("lost"), top: most("deaths") };
       const axes = sketch(frontier, { ...size, title: "Deaths", across: payload.scores.lost });
-      for (const [who, score] of Object.entries(scores)) {
+      for (const [who, score] of Object.entries(scores).reverse()) {
         const kind = who === "You" ? "epi-right" : "epi-other";
         axes.dot(score.lost, score.deaths, kind, 6);
-        axes.label(score.lost, score.deaths, who, kind, who === "You");
+        axes.label(score.lost, score.deaths, who, kind, who === "You" && score.deaths > 0.2 * size.top);
       }
       frontier.setAttribute("aria-label", "Deaths against days of normal life lost, for each player in the table.");
       return frontier;
@@ -107,7 +108,8 @@
       chart(hidden, "What you could not see: people infectious", 170, "infectious", 1);
       chart(going, "Going out", 130, "activity", 1, percent);
       curtain.replaceChildren(hidden, going, scoreboard(payload.scores, scores), round.goal ? "" : plane(scores));
-      status.textContent = verdict(scores);
+      const unfinished = table.daily_deaths.at(-1) > 100;
+      status.textContent = verdict(scores) + (unfinished ? " Your epidemic is not over." : "");
     }
 
     function advance(days) {
