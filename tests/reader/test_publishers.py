@@ -164,5 +164,5 @@ def test_the_command_prints_csv_and_notes_apart(tmp_path, capsys):
 def test_a_series_overlays_charts_and_explorers(read):
     series = read(data.deaths("Ohio").iloc[:, :2].to_csv())
     expected = data.deaths("Ohio")["smoothed_deaths"].max()
-    assert Explorer("nber/us", ["r0"], data=series)._panels[0].data.max() == expected
+    assert Explorer("nber/us", ["r0"], data=series)._view.panes[0].panel.data.max() == expected
     assert "Observed" in plot(data.deaths("US"), data=series).chart.to_json()
