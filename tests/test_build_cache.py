@@ -16,7 +16,7 @@ from tools.book import cache
 ROOT = Path(__file__).parents[1]
 KERNEL = {"kernelspec": {"display_name": "Python 3", "language": "python", "name": "python3"}}
 TOC = "format: jb-book\nroot: chapters/a\nchapters:\n  - file: chapters/b\n"
-SHOW = "import os, epimodel; print(epimodel.WORD + os.environ['EPIMODEL_BOOK'])"
+SHOW = "import os; from epimodel.word import WORD; print(WORD + os.environ['EPIMODEL_BOOK'])"
 
 
 def put(path, text):
@@ -56,7 +56,8 @@ def built(tmp_path_factory):
     shutil.copy(ROOT / "_config.yml", book)
     put(book / "_toc.yml", TOC)
     put(book / "_static/book.css", "/* old */")
-    put(book / "epimodel/__init__.py", "WORD = 'original'")
+    shutil.copytree(ROOT / "epimodel", book / "epimodel")  # the extension takes its scripts there
+    put(book / "epimodel/word.py", "WORD = 'original'")
     write(book, "a")
     write(book, "b")
     assert build(book) == ["a", "b"]
@@ -96,7 +97,7 @@ def test_a_new_tag_takes_effect(book):
 
 @pytest.mark.slow
 def test_a_change_to_the_package_reaches_every_page(book):
-    put(book / "epimodel/__init__.py", "WORD = 'rewritten'")
+    put(book / "epimodel/word.py", "WORD = 'rewritten'")
     assert build(book) == ["a", "b"]
     assert "rewritten1" in page(book, "a") and "rewritten1" in page(book, "b")
     assert len(list(book.glob("_build/.jupyter_cache/*"))) == 1
