@@ -178,10 +178,13 @@ def arrange(
         title = alt.Title(
             panel.title or label, subtitle=label if panel.title and label else alt.Undefined
         )
-        views.append(alt.layer(*marks, width=WIDTH // columns - AXIS, height=height, title=title))
+        views.append(alt.layer(width=WIDTH // columns - AXIS, height=height, title=title))
+        views[-1].layer = list(marks)  # as arguments, they would be copied several times over
     config = style.CONFIG | {"axisX": {"tickCount": max(2, (WIDTH // columns - AXIS) // 60)}}
-    chart = alt.concat(*views, columns=columns, config=config, background="white")
-    return chart.resolve_scale(color="shared", strokeDash="shared")
+    chart = alt.concat(columns=columns, config=config, background="white")
+    chart = chart.resolve_scale(color="shared", strokeDash="shared")
+    chart.concat = views
+    return chart
 
 
 def draw(panels: Sequence[Panel], columns: int) -> Any:
