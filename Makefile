@@ -2,8 +2,10 @@ PYTHON ?= python3
 BIN := .venv/bin
 # nbval and Jupyter find the "python3" kernel through PATH.
 export PATH := $(CURDIR)/$(BIN):$(PATH)
+# The checks start hundreds of Pythons, which would each compile the same modules.
+unexport PYTHONDONTWRITEBYTECODE
 # A file's tests stay on one worker, in order: a notebook's cells share a kernel.
-PYTEST := $(BIN)/pytest -n auto --dist loadscope
+PYTEST := OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n auto --dist loadscope
 
 .PHONY: book check test lint lab assignments refresh results benchmark clean
 
@@ -13,9 +15,8 @@ book: .venv/.book
 check: lint
 	$(PYTEST) -m "not slow" --ignore tests/browser --ignore tests/course
 
-test: lint
-	$(MAKE) clean
-	$(MAKE) book
+test: .venv/.dev clean
+	$(MAKE) -j2 lint book
 	$(PYTEST) --nbval --nbval-current-env chapters tests
 
 lint: .venv/.dev

@@ -4,15 +4,26 @@ from functools import cache
 from pathlib import Path
 from unittest import mock
 
+import cloudpickle
 import nbformat
 
 from epimodel.charts import Explorer
 from tools.book import prose
 
+from .once import once
+
 
 @cache
 def declared(chapter):
     """Their descriptions, in order."""
+
+    def fill(folder):
+        (folder / "views").write_bytes(cloudpickle.dumps(_run(chapter)))
+
+    return cloudpickle.loads((once(f"views-{chapter}", fill) / "views").read_bytes())
+
+
+def _run(chapter):
     made, original = [], Explorer.__init__
 
     def record(self, *args, **options):

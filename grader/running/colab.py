@@ -25,12 +25,12 @@ def interpreter() -> str:
 
 
 @cache
-def _made(folder: Path) -> Path | None:
+def _made(folder: Path, *options: str) -> Path | None:
     python = folder / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
     if not (folder / "ready").exists():
         print(f"Installing Colab's versions in {folder}, once.", file=sys.stderr)
         uv = [sys.executable, "-m", "uv", "--quiet"]
-        install = ["pip", "install", "--compile-bytecode", "--python", str(python)]
+        install = ["pip", "install", *options, "--python", str(python)]
         for step in (
             ["venv", "--allow-existing", "--python", interpreter(), str(folder)],
             [*install, "-r", str(VERSIONS), *ADDED],
@@ -41,12 +41,13 @@ def _made(folder: Path) -> Path | None:
     return python
 
 
-def python() -> Path | None:
-    """That Python, installed on first use, or None if it cannot be."""
+def python(*options: str) -> Path | None:
+    """That Python, installed on first use with these options of uv, or None if it cannot be."""
     digest = hashlib.sha256(VERSIONS.read_bytes()).hexdigest()[:8]
     with _LOCK:
-        return _made(pooch.os_cache("epimodel") / f"colab-{digest}")
+        return _made(pooch.os_cache("epimodel") / f"colab-{digest}", *options)
 
 
 if __name__ == "__main__":
-    raise SystemExit(0 if python() else 1)
+    # For Gradescope's image, which starts afresh for each submission and so keeps no bytecode.
+    raise SystemExit(0 if python("--compile-bytecode") else 1)

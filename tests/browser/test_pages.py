@@ -18,7 +18,10 @@ OURS = ".epi-figure, .epi-table, .bd-article blockquote, .bd-article section > d
 def serious_violations(page):
     if not page.locator(OURS).count():
         return []
-    found = Axe().run(page, context=OURS, options={"preload": False}).response["violations"]
+    # Axe spends seconds on the text in a drawing, and then always says that it cannot judge it.
+    context = {"include": [OURS], "exclude": [".epi-figure svg text"]}
+    options = {"preload": False, "resultTypes": ["violations"]}
+    found = Axe().run(page, context, options).response["violations"]
     return [
         (violation["id"], violation["nodes"][0]["html"][:200])
         for violation in found

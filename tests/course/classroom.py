@@ -1,21 +1,24 @@
 """Invented students' notebooks, made by editing a built solution."""
 
 import json
-from functools import cache
-from pathlib import Path
-from tempfile import mkdtemp
+
+import nbformat
 
 from grader import build, notebooks
+
+from ..once import once
 
 KEY = "test-key"
 
 
-@cache
 def kit(name="2-behavior"):
     """The folder of one built assignment."""
-    out = Path(mkdtemp())
-    build.build(notebooks.FOLDER / f"{name}.ipynb", out, KEY)
-    return out / name
+
+    def fill(out):
+        copy = build.build(notebooks.FOLDER / f"{name}.ipynb", out, KEY)
+        nbformat.write(copy, out / "book.ipynb")
+
+    return once(f"kit-{name}", fill) / name
 
 
 def course(name="2-behavior"):

@@ -15,23 +15,17 @@ from grader import build, notebooks
 from grader.running.judging import mark
 from tools.book import prose
 
+from .classroom import kit
 from .marking import KEY, NAMES
 
 each_set = pytest.mark.parametrize("name", NAMES)
 ASCII_LOCALE = {"LC_ALL": "C", "PYTHONCOERCECLOCALE": "0", "PYTHONUTF8": "0"}
 
 
-@pytest.fixture(scope="module")
-def kit(tmp_path_factory):
-    out = tmp_path_factory.mktemp("kit")
-    copies = build.build_all(out, KEY)
-    return out, copies
-
-
-def gradebook(kit, name, folder, students, *options):
+def gradebook(name, folder, students, *options):
     """Grade as an instructor would, under a locale that knows nothing but ASCII."""
     (folder.parent / "roster.csv").write_text(students, "utf-8")
-    command = [sys.executable, "-m", "tools.course.grade", kit[0] / name / "autograder.zip"]
+    command = [sys.executable, "-m", "tools.course.grade", kit(name) / "autograder.zip"]
     command += [folder, folder.parent / "roster.csv", "--out", folder.parent / "out", *options]
     done = subprocess.run(command, env=os.environ | ASCII_LOCALE, capture_output=True, text=True)
     assert done.returncode == 0, done.stderr
@@ -47,11 +41,20 @@ def hand_in(path, notebook, *more):
     nbformat.write(notebook, path)
 
 
+def test_the_command_builds_each_source_and_the_books_copy(tmp_path, monkeypatch):
+    two = notebooks.sources()[:2]
+    monkeypatch.setattr(notebooks, "sources", lambda: two)
+    copies = build.build_all(tmp_path, KEY)
+    assert copies == {p.name: nbformat.read(p.parent / "student" / p.name, 4) for p in two}
+    assert [build.course_of(tmp_path / p.stem / "autograder.zip")["key"] for p in two] == [KEY] * 2
+    assert len(list(tmp_path.glob("epimodel-*.whl"))) == 1
+
+
 @each_set
-def test_the_books_copy_is_fresh_and_runs_while_blank(kit, name):
+def test_the_books_copy_is_fresh_and_runs_while_blank(name):
     stored = nbformat.read(notebooks.FOLDER / "student" / f"{name}.ipynb", 4)
-    assert stored == kit[1][f"{name}.ipynb"], "run `make assignments`"
-    assert KEY in (kit[0] / name / f"{name}.ipynb").read_text("utf-8")
+    assert stored == nbformat.read(kit(name).parent / "book.ipynb", 4), "run `make assignments`"
+    assert KEY in (kit(name) / f"{name}.ipynb").read_text("utf-8")
     code = "\n".join(cell.source for cell in stored.cells if cell.cell_type == "code")
     verdicts = prose.printed(code, {})
     assert "otter" not in code and "passes" not in verdicts
@@ -59,22 +62,22 @@ def test_the_books_copy_is_fresh_and_runs_while_blank(kit, name):
 
 
 @each_set
-def test_the_solution_passes_its_self_checks_and_the_rubric_adds_up(kit, name):
-    solution = (kit[0] / name / "solution.ipynb").read_text("utf-8")
+def test_the_solution_passes_its_self_checks_and_the_rubric_adds_up(name):
+    solution = (kit(name) / "solution.ipynb").read_text("utf-8")
     assert solution.count("This self-check passes") == solution.count("@self_check") >= 2
     questions = notebooks.questions(nbformat.read(notebooks.FOLDER / f"{name}.ipynb", 4))
     assert f"{sum(q.points for q in questions)} points.*" in solution.split("Question 1")[0]
-    rubric = (kit[0] / name / "rubric.md").read_text("utf-8").split("\n## ")[1:]
+    rubric = (kit(name) / "rubric.md").read_text("utf-8").split("\n## ")[1:]
     parts = [[line for line in text.split("**Rubric**")[1].splitlines() if line] for text in rubric]
     totals = [sum(int(line[2:].split(":")[0]) for line in lines) for lines in parts]
     assert totals == [q.points for q in questions if q.manual] != []
 
 
 @each_set
-def test_the_solution_earns_everything_and_a_blank_nothing(kit, name, tmp_path):
-    hand_in(tmp_path / "in" / "cy.ipynb", kit[0] / name / "solution.ipynb", "β = κ = 1  # Ω")
-    hand_in(tmp_path / "in" / "di.ipynb", kit[0] / name / f"{name}.ipynb")
-    full, blank = gradebook(kit, name, tmp_path / "in", "id,name\ncy,Zoë\ndi,李\n")
+def test_the_solution_earns_everything_and_a_blank_nothing(name, tmp_path):
+    hand_in(tmp_path / "in" / "cy.ipynb", kit(name) / "solution.ipynb", "β = κ = 1  # Ω")
+    hand_in(tmp_path / "in" / "di.ipynb", kit(name) / f"{name}.ipynb")
+    full, blank = gradebook(name, tmp_path / "in", "id,name\ncy,Zoë\ndi,李\n")
     for q in notebooks.questions(nbformat.read(notebooks.FOLDER / f"{name}.ipynb", 4)):
         assert (full[q.name], blank[q.name]) == (("", "") if q.manual else (str(q.points), "0"))
     assert (full["name"], blank["name"], blank["autograded_total"]) == ("Zoë", "李", "0")
@@ -82,7 +85,7 @@ def test_the_solution_earns_everything_and_a_blank_nothing(kit, name, tmp_path):
     assert said == "The notebook gives the ID 'practice', and the roster has 'cy'."
 
 
-def test_the_contest_has_a_table_and_catches_a_look_at_the_future(kit, tmp_path):
+def test_the_contest_has_a_table_and_catches_a_look_at_the_future(tmp_path):
     cheat = (
         "def my_forecast(deaths, population):\n"
         "    ahead = data.deaths(deaths.attrs['region'])['daily_deaths'][deaths.index[-1] :]\n"
@@ -91,10 +94,10 @@ def test_the_contest_has_a_table_and_catches_a_look_at_the_future(kit, tmp_path)
     entries = {"cy": cheat, "di": "from epimodel import forecast as my_forecast"}
     entries |= {"ed": "my_forecast = baseline", "flo": "my_forecast = lambda deaths: [1, 2]"}
     for name, code in entries.items():
-        hand_in(tmp_path / "in" / f"{name}.ipynb", kit[0] / "9-contest/9-contest.ipynb", code)
-    hand_in(tmp_path / "in" / "gus.ipynb", kit[0] / "9-contest/solution.ipynb")
+        hand_in(tmp_path / "in" / f"{name}.ipynb", kit("9-contest") / "9-contest.ipynb", code)
+    hand_in(tmp_path / "in" / "gus.ipynb", kit("9-contest") / "solution.ipynb")
     roster = "id,name,file\n" + "".join(f"{n},={n},{n}.ipynb\n" for n in [*entries, "gus"])
-    rows = gradebook(kit, "9-contest", tmp_path / "in", roster)
+    rows = gradebook("9-contest", tmp_path / "in", roster)
     assert [row["q2"] for row in rows] == ["7", "0", "5", "0", "10"]
     with (tmp_path / "out/contest.csv").open(encoding="utf-8-sig") as file:
         table = {row["name"]: row for row in csv.DictReader(file)}
@@ -107,11 +110,11 @@ def test_the_contest_has_a_table_and_catches_a_look_at_the_future(kit, tmp_path)
     assert "2 more have no score" in (tmp_path / "out/summary.txt").read_text("utf-8")
 
 
-def test_the_autograder_carries_the_package_and_reports_as_gradescope_expects(kit, tmp_path):
-    zipfile.ZipFile(kit[0] / "6-estimation" / "autograder.zip").extractall(tmp_path / "source")
+def test_the_autograder_carries_the_package_and_reports_as_gradescope_expects(tmp_path):
+    zipfile.ZipFile(kit("6-estimation") / "autograder.zip").extractall(tmp_path / "source")
     (tmp_path / "results").mkdir()
     where = f"import epimodel; assert epimodel.__file__.startswith({str(tmp_path.resolve())!r})"
-    solution = kit[0] / "6-estimation" / "solution.ipynb"
+    solution = kit("6-estimation") / "solution.ipynb"
     hand_in(tmp_path / "submission" / "My work.ipynb", solution, where)
     (tmp_path / "submission_metadata.json").write_text('{"users": [{"email": "Practice"}]}')
     subprocess.run([sys.executable, tmp_path / "source" / "run_otter.py"], check=True)
@@ -123,9 +126,9 @@ def test_the_autograder_carries_the_package_and_reports_as_gradescope_expects(ki
     assert "scipy==" in (tmp_path / "source" / "environment.yml").read_text()
 
 
-def test_otter_run_and_empty_metadata_give_our_marks(kit, tmp_path):
-    autograder, path = kit[0] / "2-behavior" / "autograder.zip", tmp_path / "submission/a.ipynb"
-    hand_in(path, kit[0] / "2-behavior/solution.ipynb", "open = rates = 0\n%cd ..")
+def test_otter_run_and_empty_metadata_give_our_marks(tmp_path):
+    autograder, path = kit("2-behavior") / "autograder.zip", tmp_path / "submission/a.ipynb"
+    hand_in(path, kit("2-behavior") / "solution.ipynb", "open = rates = 0\n%cd ..")
     path.write_text(path.read_text("utf-8").replace("me.population * gap", "gap"), "utf-8")
     ours = mark(build.course_of(autograder), path.read_bytes(), [])["scores"]
     assert ours == {"q1": 4, "q2": 3, "q4": 3, "q5": 4}
@@ -143,8 +146,8 @@ def test_otter_run_and_empty_metadata_give_our_marks(kit, tmp_path):
 
 
 @each_set
-def test_a_notebook_begun_on_the_first_release_has_the_same_answers(kit, name):
+def test_a_notebook_begun_on_the_first_release_has_the_same_answers(name):
     released = json.loads((Path(__file__).parents[1] / "formats/answers.json").read_text())[name]
-    course = build.course_of(kit[0] / name / "autograder.zip")
+    course = build.course_of(kit(name) / "autograder.zip")
     needs = {q: sorted({n for t in ts for n in t["needs"]}) for q, ts in course["tests"].items()}
     assert {"questions": course["questions"], "answers": needs} == released

@@ -21,5 +21,5 @@ def uv(*arguments, **options):
 def environment(folder, base, python=sys.executable):
     """The Python of a new environment that has pip and the packages listed in `base`."""
     uv("venv", "--seed", "--python", python, folder)
-    uv("pip", "install", "--compile-bytecode", "--python", folder, "-r", HERE / base)
+    uv("pip", "install", "--python", folder, "-r", HERE / base)
     return folder / ("Scripts/python.exe" if sys.platform == "win32" else "bin/python")

@@ -5,14 +5,16 @@ import pytest
 from jupyter_client import AsyncKernelManager
 from nbclient import NotebookClient
 
-from grader import build, notebooks
+from grader import notebooks
 from grader.running.colab import VERSIONS, interpreter
 from tools.book import downloads
 
+from ..course.classroom import kit
 from .conftest import ROOT, environment, run
 
 pytestmark = pytest.mark.slow
 WIDGET = "application/vnd.jupyter.widget-view+json"
+WITH_CODE = [p for p in sorted(ROOT.glob("chapters/*.ipynb")) if b'"outputs":' in p.read_bytes()]
 # As in google/colab/output/_widgets.py of googlecolab/colabtools: once a library asks for the
 # custom manager, a hook marks the widgets that pass through the display publisher.
 COLAB = f"""
@@ -26,6 +28,7 @@ def _mark(message):
 _output = sys.modules["google.colab.output"] = types.ModuleType("google.colab.output")
 _output.enable_custom_widget_manager = lambda: get_ipython().display_pub.register_hook(_mark)
 _output._widgets = types.SimpleNamespace(_installed_url="manager.js")
+sys.modules["rfc3987_syntax"] = None  # seconds to import, and used by nothing here
 import numpy, pandas, altair, ipywidgets, matplotlib.pyplot
 """
 
@@ -66,7 +69,7 @@ def test_installing_changes_nothing_and_needs_no_restart(colab):
     assert having("image/png", first)
 
 
-@pytest.mark.parametrize("path", sorted(ROOT.glob("chapters/*.ipynb")), ids=lambda p: p.stem)
+@pytest.mark.parametrize("path", WITH_CODE, ids=lambda p: p.stem)
 def test_a_chapter_runs_and_its_widgets_are_marked(colab, path, tmp_path):
     cells = nbformat.read(path, 4).cells
     stored = [output for cell in cells for output in cell.get("outputs", [])]
@@ -82,8 +85,7 @@ def test_a_chapter_runs_and_its_widgets_are_marked(colab, path, tmp_path):
 
 @pytest.mark.parametrize("path", notebooks.sources()[1::3], ids=lambda p: p.stem)
 def test_an_assignments_self_checks_pass(colab, path, tmp_path):
-    build.build(path, tmp_path, "practice")
-    cells = nbformat.read(tmp_path / path.stem / "solution.ipynb", 4).cells
+    cells = nbformat.read(kit(path.stem) / "solution.ipynb", 4).cells
     said = "".join(output.get("text", "") for output in executed(colab[0], cells, tmp_path))
     checks = sum(cell.source.count("@self_check") for cell in cells)
     assert said.count("This self-check passes") == checks > 0
