@@ -15,6 +15,7 @@ SYSTEMS = ["linux", "windows", "aarch64-apple-darwin", "x86_64-apple-darwin"]
 @pytest.mark.parametrize("version", CLAIMED)
 def test_the_pins_resolve_to_wheels(version, system):
     target = ["--python-version", f"{version}.0", "--python-platform", system]
+    target += ["--no-python-downloads"]  # resolving for a Python does not need it
     wheels = ["--only-binary", ":all:", "--no-binary", "epimodel"]
     found = uv("pip", "compile", "requirements-course.txt", *target, *wheels, cwd=ROOT)
     assert "jupyter-book==" in found and "otter-grader==" in found
