@@ -3,7 +3,7 @@ import pytest
 
 import epimodel as em
 from epimodel import data
-from epimodel.charts import Figure, Panel, Table, plot
+from epimodel.charts import Figure, Panel, Table, bundles, plot
 
 HOSTILE = '</script><img src=x onerror="alert(1)">'
 
@@ -33,3 +33,15 @@ def test_mistakes_are_named():
         plot(run, since="2030")
     with pytest.raises(TypeError, match="Cannot draw 1: pass a run"):
         plot([1, 2])
+
+
+def test_a_script_is_bundled_once_for_each_version_and_needs_no_cache(tmp_path, monkeypatch):
+    made, folder = iter(["κ\r\n1", "2", "3", "4"]).__next__, tmp_path / "cache"
+    monkeypatch.setattr(bundles.platformdirs, "user_cache_path", lambda name: folder)
+    assert bundles.kept("a", made) == bundles.kept("a", made) == "κ\r\n1"
+    monkeypatch.setattr(bundles, "version", lambda name: "99")
+    assert bundles.kept("a", made) == "2"
+    (folder / "a-99-99.js").write_bytes(b"")
+    assert bundles.kept("a", made) == "3"
+    folder = folder / "a-99-99.js" / "unwritable"
+    assert bundles.kept("a", made) == "4"

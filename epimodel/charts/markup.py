@@ -14,6 +14,7 @@ from urllib.parse import quote
 import vl_convert
 
 from . import style
+from .bundles import kept
 
 STATIC = Path(__file__).with_name("static")
 VEGA = "vega-bundle.js"
@@ -46,7 +47,8 @@ def in_book() -> bool:
 def asset(name: str) -> str:
     """The text of a script or a style sheet."""
     if name == VEGA:
-        return f"(function () {{\n{vl_convert.javascript_bundle()}\n}})();"  # type: ignore[call-arg]
+        script = kept("vega", vl_convert.javascript_bundle)  # type: ignore[arg-type]
+        return f"(function () {{\n{script}\n}})();"
     folder = STATIC.parents[1] / "solvers" if name == "solver.js" else STATIC
     return (folder / name).read_text("utf-8")
 

@@ -11,6 +11,7 @@ import ipywidgets as widgets
 from ..inputs.quantities import ParameterError
 from ..model.run import solved
 from ..solvers.failures import SolverError
+from .bundles import kept
 from .controls import Control
 from .drawing import rounded
 from .live_chart import live_chart
@@ -28,11 +29,16 @@ class OneWayChart(alt.JupyterChart):
     """
 
     def __init__(self, chart: Any) -> None:
-        self.enable_offline()
+        self._esm = kept("widget", self._offline)
         never = 2**30  # milliseconds
         super().__init__(
             chart, debounce_wait=never, max_wait=False, embed_options={"actions": False}
         )
+
+    def _offline(self) -> str:
+        """The widget's script with Vega inside it, so that it needs no network."""
+        self.enable_offline()
+        return str(self._esm)
 
     def set_state(self, sync_data: dict[str, Any]) -> None:
         # Each new view reports the starting values once. Answer with the present ones.
