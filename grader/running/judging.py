@@ -61,9 +61,10 @@ class _Judge:
         job = {"cells": self.code, "questions": [self.questions[name] for name in names]}
         job |= {"identity": identity, "timeout": self.timeout, "skewed": False, "brief": False}  # type: ignore[dict-item]
         found = Pass()
+        entry: dict[str, float] = {}
         for event in supervisor.run(python, job | how):
             found.slow |= event.get("slow", False)
-            found.contest = event.get("contest", found.contest)  # a correction replaces it
+            entry = event.get("contest", entry)  # told just before its question's hints
             found.errors += [event["error"]] if "error" in event else []
             if "typed" in event and not (found.typed and found.hints):
                 found.typed = event["typed"]
@@ -72,6 +73,9 @@ class _Judge:
                 if old is None or self.merit(name, event["hints"]) > self.merit(name, old):
                     found.hints[name] = event["hints"]
                     found.library |= {name} if event["library"] else set()
+                if self.merit(name, event["hints"]) == self.merit(name, found.hints[name]):
+                    found.contest = entry or found.contest
+                entry = {}
         return found
 
     def checked(self, python: str | Path, identity: Any, names: Sequence[str], brief: bool) -> Pass:
@@ -107,7 +111,7 @@ class _Judge:
             if self.merit(name, hints) > self.merit(name, found.hints[name]):
                 found.hints[name], found.errors = hints, other.errors
                 found.typed = found.typed or other.typed
-                found.contest = found.contest or other.contest
+                found.contest = other.contest or found.contest
                 self.notes = ["It does better on Colab's versions, and was marked on those."]
         return found
 
