@@ -19,7 +19,7 @@ import numpy as np
 from epimodel.course import draw, expect
 from grader import notebooks
 
-FITS = ("fitted", "rivals")  # answers that are judged against a fit, and not against a number
+SCORED = ("fitted", "rivals", "my_forecast")  # answers that are not compared with a number
 
 
 def passes(*arguments: Any) -> bool:
@@ -35,7 +35,7 @@ def outcomes(student: str) -> dict[tuple[str, str], bool]:
     for path in notebooks.sources():
         for question in notebooks.questions(nbformat.read(path, 4)):
             for test in question.tests:
-                if not test["hidden"] or set(FITS) & set(test["needs"]):
+                if not test["hidden"] or set(SCORED) & set(test["needs"]):
                     continue
                 place = f"{path.stem} {test['needs'][0]}"
 

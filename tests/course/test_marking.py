@@ -7,6 +7,7 @@ from functools import cache
 import numpy as np
 import pytest
 
+from benchmarks import luck
 from epimodel import course
 
 from .marking import KEY, NAMES, failures, parts, solve
@@ -152,3 +153,9 @@ def test_personal_numbers_never_change():
     )
     with pytest.raises(ValueError, match="student ID is 417"):
         course.personal(417, "spring")
+
+
+def test_no_known_mistake_passes_in_any_set():
+    passed = luck.outcomes("0")
+    assert len({place.split()[0] for place, _ in passed}) == len(NAMES)
+    assert [key for key, lucky in passed.items() if lucky and key[1] != "abs()"] == []
