@@ -77,6 +77,17 @@ def test_poor_absurd_and_unused():
     assert "r0 is implausible" in said and "kappa is implausible" in said
 
 
+def test_a_running_total_is_named_as_the_cause():
+    assert "running total" in em.fit(ABROAD.cumsum(), population=12e6, **QUICK).warnings[0]
+    assert "running total" not in str(em.fit(ABROAD, population=12e6, end="2020-05-01", **QUICK))
+
+
+def test_an_index_of_plain_dates_and_a_numpy_size(ohio):
+    plain = ABROAD.groupby(ABROAD.index.date).sum(min_count=1)
+    assert em.forecast(plain, 12e6).quantiles.equals(em.forecast(ABROAD, 12e6).quantiles)
+    assert len(ohio.draws(np.int64(10))) == 10
+
+
 def test_no_caller_drops_a_warning(capsys):
     with ThreadPoolExecutor(1) as pool, pytest.warns(em.FitWarning, match="New York: .*is poor"):
         em.fit_many(["New York"], executor=pool, **QUICK)

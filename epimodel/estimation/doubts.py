@@ -64,6 +64,14 @@ def of_deaths(observed: pd.Series, count: int) -> Iterator[str]:
         )
 
 
+def of_total(weeks: pd.Series) -> Iterator[str]:
+    """Weekly deaths that look like sums of a running total."""
+    begun = weeks[(weeks >= 3).cummax()]
+    rises = len(begun) >= 12 and (begun.diff().iloc[1:] >= 0).all()
+    if rises and begun.iloc[-1] > 2 * begun.iloc[0]:
+        yield "These deaths never fall. If they are a running total, pass their .diff()."
+
+
 def of_window(smooth: pd.Series, observed: pd.Series, start: Any, end: Any) -> Iterator[str]:
     """Much data outside the dates, where the user did not choose them."""
     days = smooth[smooth.fillna(0).cumsum() > 0].dropna()

@@ -92,7 +92,7 @@ class Fit(Plots):
         Each is a refit to the fitted curve plus a draw of the noise, so that it stays in its
         valley, however that bends.
         """
-        if not (isinstance(size, int) and size >= 10):
+        if not (isinstance(size, int | np.integer) and size >= 10):
             raise ParameterError(f"size = {size!r}: give a whole number, 10 or more.")
         random, valleys = np.random.default_rng(seed), [self, *self.rivals]
         counts = map(len, np.array_split(range(size), len(valleys)))

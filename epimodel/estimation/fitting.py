@@ -40,7 +40,8 @@ def _deaths(
     """Atkeson's scenario for a series of deaths, their 7-day mean, and any doubts about them."""
     deaths = target.deaths_of(series)
     day0, observed = target.window(deaths, start, end)
-    last, found = observed.index[-1].date(), []
+    last = observed.index[-1].date()
+    found = list(doubts.of_total(7 * deaths["smooth"].dropna().iloc[::7]))
     people = target.population_of(series) if population is None else population
     if scenario is None:
         base = target.starting_scenario(day0, last, target.american(series))

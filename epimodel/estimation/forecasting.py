@@ -18,7 +18,7 @@ from ..inputs.quantities import ParameterError, as_date, show_date, unknown
 from ..lazy import Plots
 from ..model.parameters import Parameters
 from . import target
-from .doubts import warn
+from .doubts import of_total, warn
 from .outlook import LEVELS, NO_FEEDBACK, WEEKS, Constants, outlook
 
 HEMISPHERES = {"north": 1, "south": -1, "tropics": 0}
@@ -144,8 +144,7 @@ def _doubts(weeks: pd.Series) -> Iterator[str]:
             "The outbreak is under eight weeks old, and growing fast. The method was not made for "
             "that, and will likely be far too low."
         )
-    if len(begun) >= 12 and (begun.diff().iloc[1:] >= 0).all() and last > 2 * begun.iloc[0]:
-        yield "These deaths never fall. If they are a running total, pass their .diff()."
+    yield from of_total(known)
     reported = known[: known[known != 0].last_valid_index()]
     if last == 0 and reported.iloc[-8:].median() >= 20:
         yield (

@@ -34,7 +34,7 @@ def plausible(
     the error. Every third round the ceiling drops, and copies of the better half replace the worse
     half, until it reaches `limit`. The remaining `rounds` let the copies drift apart.
     """
-    if not (isinstance(size, int) and size >= 10):
+    if not (isinstance(size, int | np.integer) and size >= 10):
         raise ParameterError(f"size = {size!r}: give a whole number, 10 or more.")
     space, random = Space(model_of(scenario), free), np.random.default_rng(seed)
 

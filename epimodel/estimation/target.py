@@ -24,6 +24,8 @@ def deaths_of(series: Any, verb: str = "fit") -> pd.DataFrame:
     """Daily and cumulative deaths, and their 7-day mean, on every date."""
     frame = data.deaths(series) if isinstance(series, str) else getattr(series, "frame", series)
     frame = frame.to_frame("daily_deaths") if isinstance(frame, pd.Series) else frame
+    if isinstance(frame, pd.DataFrame) and frame.index.inferred_type == "date":
+        frame = frame.set_axis(pd.to_datetime(frame.index))  # as grouping by .dt.date leaves it
     if not (
         isinstance(frame, pd.DataFrame)
         and "daily_deaths" in frame
