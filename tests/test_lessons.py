@@ -42,6 +42,7 @@ def test_a_chapter_asks_before_it_tells(name):
     assert asked
     for i in asked:
         assert cells[i].metadata["jupyter"]["source_hidden"]
+        assert "hide-input" in cells[i].metadata["tags"]  # the code would give the answer away
         assert cells[i + 1].source.startswith('<details class="epi-why">')
     assert "*Change the equations.*" in cells[-1].source
     assert int(name[:2]) > 10 or "The same as the library's run" in str(code)
