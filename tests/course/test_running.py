@@ -175,11 +175,13 @@ def test_notebooks_that_were_begun_on_the_first_release(shared, case):
     assert {name: points for name, points in lost.items() if points} == CASES[case]
 
 
-@pytest.mark.parametrize("order", [1, -1], ids=["a correction", "a worse experiment"])
-def test_the_contest_ranks_the_forecaster_that_was_marked(order):
-    first, last = ["my_forecast = lambda deaths, people: [0] * 4", "my_forecast = baseline"][
-        ::order
-    ]
+POOR, BETTER = "my_forecast = lambda deaths, people: [0] * 4", "my_forecast = baseline"
+
+
+@pytest.mark.parametrize(
+    ("first", "last"), [(POOR, BETTER), (BETTER, POOR)], ids=["a correction", "a worse experiment"]
+)
+def test_the_contest_ranks_the_forecaster_that_was_marked(first, last):
     edits = [("my_forecast(past, data.population(me.state))", first)]
     result = marked(notebook(edits=edits, after=[last], name="9-contest"), name="9-contest")
     assert result["scores"]["q2"] == 5 and result["contest"]["wis"] == pytest.approx(1)
