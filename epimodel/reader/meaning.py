@@ -108,7 +108,7 @@ def _combine(
     Deaths that are `unplaced` leave their row when they are given to another, so it counts only
     while it is there. And if no part ever lists a day with no deaths, a day with no row has none.
     """
-    table = pd.concat(parts, axis=1, ignore_index=True).sort_index()
+    table = pd.concat(parts, axis=1, ignore_index=True, sort=False).sort_index()
     sparse = kind == "daily" and all((part.fillna(0) != 0).all() for part in parts)
     absent = [i for i, each in enumerate(unplaced) if each or sparse]
     table = table.dropna(how="all")
