@@ -11,6 +11,7 @@ from typing import Any
 import pandas as pd
 
 from epimodel import Forecast, baseline, forecast
+from epimodel.estimation.doubts import gathered
 from epimodel.estimation.forecasting import usual_holidays
 from epimodel.estimation.scoring import scored
 
@@ -42,16 +43,15 @@ def scores(places: Iterable[Place], forecaster: Callable[[Place], Forecast]) -> 
     """A row for each place, week and horizon, with the year in which the forecast was made."""
     rows: list[dict[str, Any]] = []
     for place in places:
-        table, year = (
-            forecaster(place).quantiles,
-            (place.daily.index[-1] + pd.Timedelta(days=2)).year,
-        )
+        with gathered() as doubts:
+            table = forecaster(place).quantiles
+        year = (place.daily.index[-1] + pd.Timedelta(days=2)).year
         found = scored(table.to_numpy(), place.truth[table.index].to_numpy())
         for i, day in enumerate(table.index):
             keys = dict(zip(KEYS, (place.name, day, i + 1), strict=True))
             rows.append(
                 keys
-                | {"year": year, "truth": place.truth[day]}
+                | {"year": year, "truth": place.truth[day], "warned": bool(doubts)}
                 | {k: v[i] for k, v in found.items()}
             )
     return pd.DataFrame(rows).set_index(KEYS)
@@ -83,11 +83,9 @@ def beside_the_hub(folder: Path, own: dict[str, pd.DataFrame]) -> pd.DataFrame:
 def main() -> None:
     folder = Path(sys.argv[1])
     places = list(records.vintages(folder))
-    print(
-        beside_the_hub(folder, {name: scores(places, f) for name, f in STATES.items()})
-        .round(3)
-        .to_string()
-    )
+    own = {name: scores(places, forecaster) for name, forecaster in STATES.items()}
+    print(beside_the_hub(folder, own).round(3).to_string())
+    print(f"Forecasts with a warning, which are scored too: {own['ours']['warned'].mean():.1%}")
     places = list(records.replayed(folder, 4))
     start = time.perf_counter()
     COUNTRIES["ours"](places[-1])
@@ -102,6 +100,7 @@ def main() -> None:
             "median country": ratios.median(),
             "beat the baseline": ratios.agg(lambda each: (each < 1).mean()),
             "in 95%": table.groupby("year")["within_95"].mean(),
+            "warned": table.groupby("year")["warned"].mean(),
         }
         print(f"\nCountries: {name}\n{pd.DataFrame(columns).round(3).to_string()}")
 

@@ -86,6 +86,9 @@ def test_an_index_of_plain_dates_and_a_numpy_size(ohio):
     plain = ABROAD.groupby(ABROAD.index.date).sum(min_count=1)
     assert em.forecast(plain, 12e6).quantiles.equals(em.forecast(ABROAD, 12e6).quantiles)
     assert len(ohio.draws(np.int64(10))) == 10
+    for size in (9, 10.5):
+        with pytest.raises(em.ParameterError, match=f"size = {size}: give a whole number, 10 or"):
+            ohio.draws(size)
 
 
 def test_no_caller_drops_a_warning(capsys):

@@ -1,4 +1,5 @@
 import io
+import warnings
 from pathlib import Path
 
 import numpy as np
@@ -69,6 +70,26 @@ def test_a_forecaster_is_handed_no_way_to_the_future():
     scores = em.backtest(spy, "Ohio", "2020-08-01").scores
     assert scores["observed"][0] == OHIO["2020-08-02":"2020-08-08"].sum()
     assert list(scores["wis"]) == pytest.approx(list(scores["observed"] - [1, 2, 3, 4]))
+
+
+def test_a_backtest_gives_each_warning_once_and_says_where():
+    def worried(deaths):
+        if deaths.index[-1].month == 8:
+            warnings.warn("It is August.", em.FitWarning, stacklevel=1)
+        if deaths.index[-1].day == 1:
+            warnings.warn("My own.", RuntimeWarning, stacklevel=1)
+        return [1, 2, 3, 4]
+
+    with warnings.catch_warnings(record=True, action="always") as caught:
+        em.backtest(worried, "Ohio", ["2020-07-25", "2020-08-01", "2020-08-08"])
+    assert [(each.category, str(each.message)) for each in caught] == [
+        (RuntimeWarning, "My own."),
+        (
+            em.FitWarning,
+            "In the forecast of Ohio from 2020-08-01, and 1 more of the 3: It is August.",
+        ),
+    ]
+    assert {each.filename for each in caught} == {__file__}
 
 
 def test_high_deaths_bring_their_own_fall():

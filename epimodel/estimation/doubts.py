@@ -1,9 +1,10 @@
-"""The reasons not to trust a fit, in words."""
+"""The reasons not to trust a fit or a forecast, in words."""
 
 from __future__ import annotations
 
 import warnings
 from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from datetime import date
 from typing import Any
 
@@ -35,6 +36,23 @@ def warn(doubt: str, depth: int = 1) -> str:
     return doubt
 
 
+@contextmanager
+def gathered() -> Iterator[list[str]]:
+    """Hold back the text of each `FitWarning`, for the caller to report. Other warnings pass."""
+    found: list[str] = []
+    show = warnings.showwarning
+
+    def keep(message: Warning | str, category: type[Warning], *where: Any, **more: Any) -> None:
+        if issubclass(category, FitWarning):
+            found.append(str(message))
+        else:
+            show(message, category, *where, **more)
+
+    with warnings.catch_warnings(action="always", category=FitWarning):
+        warnings.showwarning = keep
+        yield found
+
+
 def of_values(space: Space, point: Any) -> Iterator[str]:
     """Estimates on a bound, and those that nobody should believe."""
     for (key, value), at, wraps in zip(
@@ -64,12 +82,35 @@ def of_deaths(observed: pd.Series, count: int) -> Iterator[str]:
         )
 
 
+def _begun(weeks: pd.Series) -> pd.Series:
+    """The weeks from the first with more than a stray death or two."""
+    return weeks[(weeks >= 3).cummax()]
+
+
 def of_total(weeks: pd.Series) -> Iterator[str]:
     """Weekly deaths that look like sums of a running total."""
-    begun = weeks[(weeks >= 3).cummax()]
+    begun = _begun(weeks)
     rises = len(begun) >= 12 and (begun.diff().iloc[1:] >= 0).all()
     if rises and begun.iloc[-1] > 2 * begun.iloc[0]:
         yield "These deaths never fall. If they are a running total, pass their .diff()."
+
+
+def of_weeks(weeks: pd.Series) -> Iterator[str]:
+    """The kinds of series that `forecast` is known to get wrong."""
+    known = weeks.dropna()
+    last = known.iloc[-1]
+    if len(_begun(known)) < 8 and last >= max(1.5 * known.iloc[-2], 10):
+        yield (
+            "The outbreak is under eight weeks old, and growing fast. The method was not made for "
+            "that, and will likely be far too low."
+        )
+    yield from of_total(known)
+    reported = known[: known[known != 0].last_valid_index()]
+    if last == 0 and reported.iloc[-8:].median() >= 20:
+        yield (
+            f"No deaths are reported after the week to {show_date(reported.index[-1])}. If reports "
+            "have stopped, give that date as end."
+        )
 
 
 def of_window(smooth: pd.Series, observed: pd.Series, start: Any, end: Any) -> Iterator[str]:

@@ -15,7 +15,7 @@ import pandas as pd
 
 from ..inputs import values as parts
 from ..inputs.files import write_file
-from ..inputs.quantities import ParameterError
+from ..inputs.quantities import ParameterError, check_whole
 from ..lazy import Plots
 from ..model.definition import Model
 from ..model.parameters import Parameters
@@ -92,8 +92,7 @@ class Fit(Plots):
         Each is a refit to the fitted curve plus a draw of the noise, so that it stays in its
         valley, however that bends.
         """
-        if not (isinstance(size, int | np.integer) and size >= 10):
-            raise ParameterError(f"size = {size!r}: give a whole number, 10 or more.")
+        check_whole("size", size, 10)
         random, valleys = np.random.default_rng(seed), [self, *self.rivals]
         counts = map(len, np.array_split(range(size), len(valleys)))
         sets = [row for fit, n in zip(valleys, counts, strict=True) for row in fit._sets(n, random)]

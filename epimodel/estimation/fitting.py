@@ -3,14 +3,13 @@
 from __future__ import annotations
 
 import dataclasses
-import numbers as numeric
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from ..inputs import values as parts
-from ..inputs.quantities import ParameterError
+from ..inputs.quantities import ParameterError, check_whole
 from ..model.definition import Model
 from ..model.parameters import Parameters
 from ..model.run import solved
@@ -125,9 +124,8 @@ def fit(
     is not smoothed. By default every parameter is free, within its range if it has one, and else
     within a factor of 100 of its value.
     """
-    for name, value, least in (("starts", starts, 1), ("seed", seed, 0)):
-        if not isinstance(value, numeric.Integral) or value < least:
-            raise ParameterError(f"{name} = {value!r}: give a whole number, {least} or more.")
+    check_whole("starts", starts, 1)
+    check_whole("seed", seed, 0)
     if isinstance(series, Model) or (model is not None and scenario is not None):
         raise ParameterError(
             "Give the observations first, and one model: fit(series, ['beta'], model=mine, "

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 import textwrap
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import date
 from typing import Any
@@ -18,7 +18,7 @@ from ..inputs.quantities import ParameterError, as_date, show_date, unknown
 from ..lazy import Plots
 from ..model.parameters import Parameters
 from . import target
-from .doubts import of_total, warn
+from .doubts import of_weeks, warn
 from .outlook import LEVELS, NO_FEEDBACK, WEEKS, Constants, outlook
 
 HEMISPHERES = {"north": 1, "south": -1, "tropics": 0}
@@ -135,24 +135,6 @@ def _past(series: Any, end: Any) -> pd.Series:
     return weeks
 
 
-def _doubts(weeks: pd.Series) -> Iterator[str]:
-    """The kinds of series that the method is known to get wrong."""
-    known = weeks.dropna()
-    begun, last = known[(known >= 3).cummax()], known.iloc[-1]
-    if len(begun) < 8 and last >= max(1.5 * known.iloc[-2], 10):
-        yield (
-            "The outbreak is under eight weeks old, and growing fast. The method was not made for "
-            "that, and will likely be far too low."
-        )
-    yield from of_total(known)
-    reported = known[: known[known != 0].last_valid_index()]
-    if last == 0 and reported.iloc[-8:].median() >= 20:
-        yield (
-            f"No deaths are reported after the week to {show_date(reported.index[-1])}. If reports "
-            "have stopped, give that date as end."
-        )
-
-
 def _table(quantiles: Any, weeks: pd.Series) -> pd.DataFrame:
     ahead = pd.date_range(weeks.index[-1], periods=WEEKS + 1, freq="7D", name="week_ending")[1:]
     return pd.DataFrame(quantiles, ahead, pd.Index(LEVELS, name="level"))
@@ -200,7 +182,7 @@ def forecast(
         notes.append(warn(target.NO_POPULATION))
     people = Parameters().quantity("population").check("population", people)
     target.check_toll(weeks.sum(), people)
-    for doubt in _doubts(weeks):
+    for doubt in of_weeks(weeks):
         notes.append(warn(doubt))
     if hemisphere not in (None, *HEMISPHERES):
         raise ParameterError(unknown("hemisphere", hemisphere, HEMISPHERES))

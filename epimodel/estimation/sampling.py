@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 from tqdm import tqdm
 
-from ..inputs.quantities import ParameterError
+from ..inputs.quantities import ParameterError, check_whole
 from ..model.definition import Model
 from ..model.scenarios import model_of
 from .ensembles import Ensemble, ensemble
@@ -34,8 +34,7 @@ def plausible(
     the error. Every third round the ceiling drops, and copies of the better half replace the worse
     half, until it reaches `limit`. The remaining `rounds` let the copies drift apart.
     """
-    if not (isinstance(size, int | np.integer) and size >= 10):
-        raise ParameterError(f"size = {size!r}: give a whole number, 10 or more.")
+    check_whole("size", size, 10)
     space, random = Space(model_of(scenario), free), np.random.default_rng(seed)
 
     def members(points: np.ndarray) -> pd.DataFrame:

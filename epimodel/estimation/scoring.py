@@ -13,6 +13,7 @@ import pandas as pd
 
 from ..inputs.quantities import ParameterError, as_date, unknown
 from . import target
+from .doubts import gathered, warn
 from .forecasting import SATURDAY, baseline, weeks_of
 from .outlook import LEVELS, WEEKS
 
@@ -137,9 +138,11 @@ def backtest(
     a `Forecast`, four rows of 23 quantiles, or just four weekly totals. `regions` is one series, a
     list of bundled regions, or a dictionary of series, with a `population` for each. `dates` are by
     default every Saturday from eight weeks after the first death to four weeks before the end.
-    The past is replayed as it stands in the series, with any later revisions.
+    The past is replayed as it stands in the series, with any later revisions. Each `FitWarning` of
+    the forecaster is raised once, with the first place and date that drew it.
     """
     ask, tables = asker(forecaster), []
+    doubted: dict[str, list[str]] = {}
     if isinstance(regions, list | tuple):
         listed = regions
         regions = {target.region_of(each) or i: each for i, each in enumerate(listed)}
@@ -161,12 +164,16 @@ def backtest(
             # A new array, since a slice would still be attached to the future.
             past = pd.Series(daily[:day].to_numpy().copy(), whole[:day].index, name="daily_deaths")
             past.attrs = label
+            case = f"{name or 'the series'} from {day.date()}"
             try:
                 rival = scored(quantiles_of(baseline(past)), truth)
-                own = scored(quantiles_of(ask(past, people)), truth)
+                with gathered() as found:
+                    own = scored(quantiles_of(ask(past, people)), truth)
             except Exception as error:
-                error.add_note(f"In the forecast of {name or 'the series'} from {day.date()}.")
+                error.add_note(f"In the forecast of {case}.")
                 raise
+            for doubt in dict.fromkeys(found):
+                doubted.setdefault(doubt, []).append(case)
             keys = {"region": name, "date": day, "weeks_ahead": range(1, WEEKS + 1)}
             beside = {f"baseline_{key}": rival[key] for key in ("wis", "error")}
             tables.append(pd.DataFrame(keys | {"observed": truth} | own | beside))
@@ -174,4 +181,7 @@ def backtest(
         raise ParameterError(
             f"There is no date to forecast from: give dates=, or over {WARM_UP + WEEKS} weeks."
         )
+    for doubt, (first, *others) in doubted.items():
+        more = f", and {len(others):,} more of the {len(tables):,}" if others else ""
+        warn(f"In the forecast of {first}{more}: {doubt}")
     return Backtest(pd.concat(tables).dropna(subset="observed").reset_index(drop=True))

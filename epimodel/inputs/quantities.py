@@ -117,6 +117,12 @@ def as_number(name: str, value: object) -> float:
     return number
 
 
+def check_whole(name: str, value: object, least: int) -> None:
+    """Refuse a count or a seed that is not an integer, or is under `least`."""
+    if not isinstance(value, numbers.Integral) or int(value) < least:
+        raise ParameterError(f"{name} = {value!r}: give a whole number, {least} or more.")
+
+
 def unknown(kind: str, name: object, known: Iterable[str]) -> str:
     """The message for a misspelt name, with the nearest right ones."""
     by_lower = {choice.lower(): choice for choice in known}
