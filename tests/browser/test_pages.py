@@ -12,6 +12,13 @@ from .conftest import ROOT
 LONGEST_LINES = """[...document.querySelectorAll('.epi-plot, .epi-explorer')].map(figure =>
     Math.max(0,
     ...[...figure.querySelectorAll('.epi-chart .role-mark path')].map(p => p.getTotalLength())))"""
+STRANDED = """[...document.querySelectorAll('span.math')].filter(math => {
+    const text = math.nextSibling, mark = document.createRange();
+    if (!math.offsetWidth || !/^[.,;:?)]/.test(text?.data ?? '')) return false;
+    mark.setStart(text, 0); mark.setEnd(text, 1);
+    return mark.getBoundingClientRect().left < math.getBoundingClientRect().right - 5;
+}).map(math => math.parentElement.textContent)"""
+TYPESET = "!document.querySelector('.math:not(:has(mjx-container))')"
 OURS = ".epi-figure, .epi-table, .bd-article blockquote, .bd-article section > details"
 
 
@@ -36,7 +43,7 @@ def test_charts_math_and_links(visit, chapter):
     assert len(lengths) == stored.count('"Figure: ') + stored.count('"Explorer: ')
     assert all(length > 50 for length in lengths)
 
-    page.wait_for_function("!document.querySelector('.math:not(:has(mjx-container))')")
+    page.wait_for_function(TYPESET)
     assert page.locator("mjx-merror").count() == 0
     assert "<!--" not in page.inner_text(".bd-article")
 
@@ -54,6 +61,8 @@ def test_a_dark_phone(visit, chapter):
     page = visit(chapter, viewport={"width": 390, "height": 800}, color_scheme="dark")
     assert page.evaluate("document.documentElement.scrollWidth") <= 390
     assert page.locator('.epi-chart [fill="#333333"]').count() == 0
+    page.wait_for_function(TYPESET)
+    assert page.evaluate(STRANDED) == []
     assert serious_violations(page) == []
 
 
@@ -87,7 +96,7 @@ def test_chapter_2_is_light_and_keeps_its_icons(browser, site):
     page, files = browser.new_page(), set()
     page.on("request", lambda request: files.add(request.url))
     page.goto((site / "chapters/02-behavior.html").as_uri(), wait_until="networkidle")
-    page.wait_for_function("!document.querySelector('.math:not(:has(mjx-container))')")
+    page.wait_for_function(TYPESET)
     paths = {ROOT / url2pathname(urlsplit(url).path) for url in files if url.startswith("file")}
     assert sum(len(gzip.compress(path.read_bytes(), 6)) for path in paths) < 1_100_000
     assert page.locator("svg.svg-inline--fa").count() > 5

@@ -37,6 +37,16 @@ def name_setups(app: Sphinx, tree: nodes.document) -> None:
             cell["prompt_show"], cell["prompt_hide"] = "Show the set-up", "Hide the set-up"
 
 
+def keep_punctuation(app: Sphinx, tree: nodes.document) -> None:
+    """Tie inline math to the punctuation after it, which a browser would let start a line."""
+    for math in list(tree.findall(nodes.math)):
+        parent, at = math.parent, math.parent.index(math)
+        text = parent[at + 1] if at + 1 < len(parent) else None
+        if isinstance(text, nodes.Text) and (marks := re.match(r"[.,;:?!)”]+", text)):
+            tied = nodes.inline("", "", math, nodes.Text(marks[0]), classes=["epi-tied"])
+            parent[at : at + 2] = [tied, nodes.Text(text[marks.end() :])]
+
+
 def scripts_last(page: str) -> str:
     """Move the head's scripts to the end of the body, where they hold up no text or picture.
 
@@ -75,5 +85,6 @@ def lighten(app: Sphinx, error: Exception | None) -> None:
 def setup(app: Sphinx) -> dict[str, Any]:
     app.connect("doctree-read", pair_equations)
     app.connect("doctree-read", name_setups)
+    app.connect("doctree-read", keep_punctuation)
     app.connect("build-finished", lighten)
     return {"parallel_read_safe": True, "parallel_write_safe": True}
