@@ -39,6 +39,7 @@ results: .venv/.dev
 benchmark: .venv/.dev book
 	$(BIN)/python -m benchmarks.single_run
 	$(BIN)/python -m benchmarks.ensemble
+	$(BIN)/python -m benchmarks.slow_paths
 	$(BIN)/python -m benchmarks.reader
 	$(BIN)/python -m benchmarks.sliders
 	$(BIN)/python -m benchmarks.grading

@@ -11,9 +11,9 @@ from typing import Any
 import pandas as pd
 
 from epimodel import Forecast, baseline, forecast
-from epimodel.estimation.doubts import gathered
-from epimodel.estimation.forecasting import usual_holidays
-from epimodel.estimation.scoring import scored
+from epimodel.covid.backtests import scored
+from epimodel.covid.forecasting import usual_holidays
+from epimodel.fitting.fit_warnings import gathered
 
 from . import records
 from .records import Place

@@ -16,9 +16,9 @@ import pandas as pd
 from scipy.optimize import minimize
 
 from epimodel import baseline
-from epimodel.estimation.forecasting import calendar_of, usual_holidays
-from epimodel.estimation.outlook import NO_FEEDBACK, Constants, outlook
-from epimodel.estimation.scoring import wis
+from epimodel.covid.backtests import wis
+from epimodel.covid.forecasting import calendar_of, usual_holidays
+from epimodel.covid.kalman import NO_FEEDBACK, Constants, outlook
 
 from . import records
 

@@ -22,10 +22,13 @@ from tools.book import chromium, lab
 ROOT = Path(__file__).parents[1]
 PAGES = ["10-counterfactuals", "sandbox"]
 MEASURE = """async ([handle, curve]) => {
-  const slider = document.querySelector(handle), path = document.querySelector(curve), times = [];
+  const slider = document.querySelector(handle), path = document.querySelector(curve);
+  const times = [], work = [];
   for (const button of document.querySelectorAll("button")) {
     if (button.textContent === "Skip") button.click();
   }
+  // Release 842770f draws its HTML inside a frame.
+  const inFrame = slider.type === "range" && !window.epimodel.kinds;
   slider.scrollIntoView({block: "end", behavior: "instant"});
   for (let i = 0; i < 45; i++) {
     await new Promise(done => setTimeout(done, 150 + i % 17));
@@ -39,19 +42,23 @@ MEASURE = """async ([handle, curve]) => {
       slider.dispatchEvent(new KeyboardEvent("keydown", {key: up ? "ArrowRight" : "ArrowLeft"}));
     }
     await changed;
-    // The book draws inside a frame; Lab draws between frames and waits for the next.
-    if (slider.type !== "range") await new Promise(requestAnimationFrame);
+    work.push(performance.now() - start);
+    // A curve that was drawn between frames is not seen until the next.
+    if (!inFrame) await new Promise(requestAnimationFrame);
     await new Promise(done => setTimeout(done));
     times.push(performance.now() - start);
   }
-  return times.slice(5);
+  return [times.slice(5), work.slice(5)];
 }"""
 
 
 def report(name: str, page: Any, handle: str, curve: str) -> None:
-    times = page.evaluate(MEASURE, [handle, curve])
+    times, work = page.evaluate(MEASURE, [handle, curve])
     slow = statistics.quantiles(times, n=10)[-1]
-    print(f"{name}: median {statistics.median(times):.0f} ms, 90th percentile {slow:.0f} ms")
+    print(
+        f"{name}: median {statistics.median(times):.0f} ms, 90th percentile {slow:.0f} ms, "
+        f"{statistics.median(work):.0f} ms until the curve changes"
+    )
     page.close()
 
 
@@ -71,7 +78,8 @@ def main() -> None:
                 for name in PAGES:
                     shutil.copy(root / "chapters" / f"{name}.ipynb", folder)
                     page = lab.run_all(browser, address.format(f"{name}.ipynb"))
-                    report(f"JupyterLab, {name}, {root.name}", page, ".noUi-handle", lab.LIVE_CURVE)
+                    handle = ".noUi-handle, .epi-explorer input[type=range]"
+                    report(f"JupyterLab, {name}, {root.name}", page, handle, lab.LIVE_CURVE)
 
 
 if __name__ == "__main__":

@@ -9,31 +9,39 @@ from typing import TYPE_CHECKING
 from .lazy import exports
 
 if TYPE_CHECKING:
-    from .advice.effects import SettingWarning
-    from .estimation.doubts import FitWarning
-    from .estimation.ensembles import Ensemble, ensemble
-    from .estimation.fitted import Fit
-    from .estimation.fitting import fit
-    from .estimation.forecasting import Forecast, baseline, forecast
-    from .estimation.many import fit_many, forecasts
-    from .estimation.sampling import plausible
-    from .estimation.scoring import Backtest, backtest
-    from .inputs.quantities import ParameterError
+    from .analysis.equilibria import Equilibrium, equilibrium
+    from .analysis.r0 import reproduction_number
+    from .analysis.sensitivities import sensitivity
+    from .analysis.typeset import equations
+    from .atkeson.parameters import Parameters, Variant
+    from .atkeson.scenarios import scenario, scenarios
+    from .atkeson.textbook import plateau, sir, sird
+    from .checks.quantities import ModelError, ParameterError, SettingWarning
+    from .covid.backtests import Backtest, backtest
+    from .covid.fits import fit
+    from .covid.forecasting import Forecast, baseline, forecast
+    from .covid.many_fits import fit_many, forecasts
+    from .fitting.fit_warnings import FitWarning
+    from .fitting.plausible_sets import plausible
+    from .fitting.results import Fit
+    from .model.closed_forms import final_size, herd_immunity
     from .model.definition import Model
-    from .model.parameters import Parameters, Variant
-    from .model.run import Run, simulate
-    from .model.scenarios import scenario, scenarios
-    from .model.textbook import final_size, herd_immunity, plateau, sir, sird
-    from .reader.parameter_file import load, save
+    from .model.flows import Flow, net
+    from .parameter_files import load, save
+    from .running.ensembles import Ensemble, ensemble
+    from .running.run import Run, simulate
+    from .running.stochastic_runs import stochastic
     from .solvers.failures import SolverError
-    from .solvers.mistakes import ModelError
+    from .tracing.symbols import normal_cdf
 
 __version__ = "0.2.0"
 __all__ = [
     "Backtest",
     "Ensemble",
+    "Equilibrium",
     "Fit",
     "FitWarning",
+    "Flow",
     "Forecast",
     "Model",
     "ModelError",
@@ -46,6 +54,8 @@ __all__ = [
     "backtest",
     "baseline",
     "ensemble",
+    "equations",
+    "equilibrium",
     "final_size",
     "fit",
     "fit_many",
@@ -53,36 +63,47 @@ __all__ = [
     "forecasts",
     "herd_immunity",
     "load",
+    "net",
+    "normal_cdf",
     "plateau",
     "plausible",
+    "reproduction_number",
     "save",
     "scenario",
     "scenarios",
+    "sensitivity",
     "simulate",
     "sir",
     "sird",
+    "stochastic",
 ]
 __getattr__, __dir__ = exports(
     globals(),
     {
-        "advice.effects": "SettingWarning",
-        "estimation.ensembles": "Ensemble ensemble",
-        "estimation.doubts": "FitWarning",
-        "estimation.fitted": "Fit",
-        "estimation.fitting": "fit",
-        "estimation.forecasting": "Forecast baseline forecast",
-        "estimation.many": "fit_many forecasts",
-        "estimation.sampling": "plausible",
-        "estimation.scoring": "Backtest backtest",
-        "inputs.quantities": "ParameterError",
+        "analysis.equilibria": "Equilibrium equilibrium",
+        "analysis.r0": "reproduction_number",
+        "analysis.sensitivities": "sensitivity",
+        "analysis.typeset": "equations",
+        "atkeson.parameters": "Parameters Variant",
+        "atkeson.scenarios": "scenario scenarios",
+        "atkeson.textbook": "plateau sir sird",
+        "checks.quantities": "ModelError ParameterError SettingWarning",
+        "covid.backtests": "Backtest backtest",
+        "covid.fits": "fit",
+        "covid.forecasting": "Forecast baseline forecast",
+        "covid.many_fits": "fit_many forecasts",
+        "fitting.fit_warnings": "FitWarning",
+        "fitting.plausible_sets": "plausible",
+        "fitting.results": "Fit",
+        "model.closed_forms": "final_size herd_immunity",
         "model.definition": "Model",
-        "model.parameters": "Parameters Variant",
-        "model.run": "Run simulate",
-        "model.scenarios": "scenario scenarios",
-        "model.textbook": "final_size herd_immunity plateau sir sird",
-        "reader.parameter_file": "load save",
+        "model.flows": "Flow net",
+        "parameter_files": "load save",
+        "running.ensembles": "Ensemble ensemble",
+        "running.run": "Run simulate",
+        "running.stochastic_runs": "stochastic",
         "solvers.failures": "SolverError",
-        "solvers.mistakes": "ModelError",
+        "tracing.symbols": "normal_cdf",
         **dict.fromkeys(["charts", "claims", "course", "data", "lessons"], ""),
         **dict.fromkeys(["droste_stock", "extensions"], ""),
     },

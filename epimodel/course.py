@@ -5,20 +5,21 @@ from __future__ import annotations
 import hmac
 import inspect
 import unicodedata
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, fields
 from datetime import date, timedelta
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
-from .model.parameters import Parameters
+from .atkeson.parameters import Parameters
 
 if TYPE_CHECKING:
-    from .estimation.scoring import Backtest
+    from .covid.backtests import Backtest
 
-__all__ = ["Personal", "contest", "expect", "personal", "self_check"]
+__all__ = ["Personal", "contest", "expect", "expect_own", "personal", "self_check"]
 
 # Changing a range, a state or `draw` would change the answers of a course in progress.
 RANGES = {  # lowest, highest, decimals
@@ -44,6 +45,7 @@ STATES = (  # those with enough deaths, and smooth enough data, to be worth fitt
     "Texas", "Virginia",
 )
 # fmt: on
+NEAR = 0.05  # a miss by less than this share is told that it is near
 
 
 @dataclass(frozen=True, repr=False)
@@ -78,12 +80,18 @@ class Personal:
             days=365,
         )
 
+    def show(self, *names: str) -> None:
+        """Print some of the values: `me.show("r0", "kappa")`."""
+        print(*map(self._line, names), sep="\n")
+
+    def _line(self, name: str) -> str:
+        value = getattr(self, name)
+        return f"me.{name:<17} {value if isinstance(value, str) else format(value, ',.10g')}"
+
     def __repr__(self) -> str:
-        values = {field.name: getattr(self, field.name) for field in fields(self)}
-        return "\n".join(
-            f"me.{name:<17} {value if isinstance(value, str) else format(value, ',.10g')}"
-            for name, value in values.items()
-        )
+        lines = [self._line(field.name) for field in fields(self)]
+        note = "Use only those that your set names: me.model has its own infectious period."
+        return "\n".join([*lines, note])
 
 
 def plain(name: str, text: object) -> str:
@@ -122,7 +130,7 @@ def contest(forecaster: Callable[..., Any], course_key: str) -> Backtest:
 
     One Saturday falls in each eight weeks from June 2020 to May 2021.
     """
-    from .estimation.scoring import Backtest, backtest  # which most assignments never need
+    from .covid.backtests import Backtest, backtest  # which most assignments never need
 
     key, tables = plain("course key", course_key), []
     for state in sorted(STATES, key=lambda state: _uniform(key, f"contest {state}"))[:16]:
@@ -132,47 +140,88 @@ def contest(forecaster: Callable[..., Any], course_key: str) -> Backtest:
     return Backtest(pd.concat(tables, ignore_index=True))
 
 
+def expect_own(forecaster: Callable[..., Any]) -> None:
+    """Raise an `AssertionError` if a forecaster gives the forecasts of one that the book prints."""
+    from .printed_forecasters import twin_of  # which most assignments never need
+
+    if twin := twin_of(forecaster):
+        raise AssertionError(f"Its forecasts are those of {twin}. Build in an idea of your own.")
+
+
+def _unlabeled(answer: Any, labels: Sequence[str]) -> Any:
+    """The values in a run, a table or a dictionary: those under `labels`, if it has them all."""
+    answer = getattr(answer, "frame", answer)
+    if isinstance(answer, list) and answer and isinstance(answer[0], Mapping):
+        answer = pd.DataFrame(answer)
+    labeled = isinstance(answer, Mapping | pd.Series | pd.DataFrame)
+    if labeled and labels and all(label in answer for label in labels):
+        return np.transpose([answer[label] for label in labels])
+    return list(answer.values()) if isinstance(answer, Mapping) else answer
+
+
+def _numbers(name: str, answer: Any, labels: Sequence[str]) -> NDArray[np.float64]:
+    if answer is None or answer is ...:
+        raise AssertionError(f"{name} has no value yet. Does your function end with a return?")
+    try:
+        values = np.asarray(_unlabeled(answer, labels))
+        if values.dtype.kind in "USb":
+            raise TypeError
+        numbers = np.squeeze(values.astype(float))
+    except (TypeError, ValueError):
+        kind = type(answer).__name__
+        raise AssertionError(f"{name} should be a number or numbers. This {kind} is not.") from None
+    if np.isnan(numbers).any():
+        raise AssertionError(f"{name} has a value that is not a number (NaN).")
+    return numbers
+
+
 def expect(
     name: str,
     answer: Any,
     target: Any,
     mistakes: Mapping[str, Any] | None = None,
     tolerance: float = 1e-3,
+    *,
+    also: Sequence[Any] = (),
+    labels: Sequence[str] = (),
 ) -> None:
     """Raise an `AssertionError` with a hint unless `answer` is within `tolerance` of `target`.
 
-    The tolerance is relative. `mistakes` maps each hint to the answer that would earn it.
+    The tolerance is relative. `mistakes` maps each hint to the answer that would earn it. `also`
+    has what other right methods give, such as a search on a grid: listing them lets fewer wrong
+    answers through than a tolerance that spans them. `labels` picks the entries of a dictionary,
+    or the columns of a table or a run.
     """
-    if answer is None or answer is ...:
-        raise AssertionError(f"{name} has no value yet. Does your function end with a return?")
-    try:
-        if np.asarray(answer).dtype.kind in "USb":
-            raise TypeError
-        given, wanted = (np.squeeze(np.asarray(x, dtype=float)) for x in (answer, target))
-    except (TypeError, ValueError):
-        raise AssertionError(f"{name} should be a number or numbers, not {answer!r:.60}.") from None
+    given, wanted = _numbers(name, answer, labels), np.squeeze(np.asarray(target, dtype=float))
     if given.shape != wanted.shape:
         raise AssertionError(f"{name} has the shape {given.shape}, and should have {wanted.shape}.")
 
-    def near(value: Any) -> bool:
-        return bool(np.allclose(given, np.asarray(value, dtype=float), tolerance, 1e-15))
+    def within(share: float, *values: Any) -> bool:
+        """Whether each number of the answer is close to its fellow in one of the values."""
+        close = [np.isclose(given, np.asarray(each, dtype=float), share, 1e-15) for each in values]
+        return bool(np.any(close, axis=0).all())
 
-    def gap(value: Any) -> float:
-        return float(np.abs(given - np.asarray(value, dtype=float)).max(initial=0))
-
-    if near(wanted):
+    if within(tolerance, wanted, *also):
         # For some students a mistake lands within the tolerance. It is still the mistake.
         for hint, value in (mistakes or {}).items():
-            if 20 * gap(value) < gap(wanted) > 1e-6 * np.abs(wanted).max():
-                raise AssertionError(f"{name} is not right. {hint}")
+            if within(1e-7, value) and not within(1e-5, wanted, *also):
+                raise AssertionError(f"{name} is near only by luck. {hint}")
         return
-    usual = {"Check its sign.": -wanted, "Give a share, not a percentage.": 100 * wanted}
+    usual = {"Check its sign.": -wanted, "It is 100 times too large. A percentage?": 100 * wanted}
+    is_near = within(max(NEAR, 2 * tolerance), wanted)
+    verdict = f"is near, but not within {100 * tolerance:g}%" if is_near else "is not right"
     for hint, value in {**(mistakes or {}), **usual}.items():
-        if near(value):
-            raise AssertionError(f"{name} is not right. {hint}")
+        # A coarse step can land beside a mistake that is near too, so that match must be closer.
+        if within(tolerance / 10 if is_near else tolerance, value):
+            raise AssertionError(f"{name} {verdict}. {hint}")
+    if is_near:
+        raise AssertionError(
+            f"{name} {verdict}. Look for a step or a grid that is too coarse, for rounding, or "
+            "for a small slip."
+        )
     raise AssertionError(
-        f"{name} is not within {tolerance:.1%} of the answer. Compute it in code from your own "
-        "numbers: a value that is typed in, rounded or someone else's will not match."
+        f"{name} {verdict}. Check your method and its units, and compute it in code from your "
+        "own numbers."
     )
 
 

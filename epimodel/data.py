@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from .inputs.quantities import unknown
+from .checks.quantities import unknown
 from .reader import regions
 from .reader.downloads import DownloadError, download
 from .reader.messages import ReadError

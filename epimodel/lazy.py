@@ -2,11 +2,27 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
 from importlib import import_module
 from typing import Any
 
 NOTEBOOK = ("altair", "anywidget", "ipywidgets", "IPython", "PIL", "vl_convert")
+
+
+@contextmanager
+def needing_notebook() -> Iterator[None]:
+    """Say how to install the charts' libraries, if an import in here finds one missing."""
+    try:
+        yield
+    except ModuleNotFoundError as error:
+        if error.name not in NOTEBOOK:
+            raise
+        raise ModuleNotFoundError(
+            f"Charts need {error.name}: install epimodel again, with [notebook] after its "
+            'path, as in pip install ".[notebook]".',
+            name=error.name,
+        ) from None
 
 
 def exports(
@@ -14,7 +30,7 @@ def exports(
 ) -> tuple[Callable[[str], Any], Callable[[], list[str]]]:
     """A package's `__getattr__` and `__dir__`. `modules` maps each module to the names in it.
 
-    A module with no names is itself the export.
+    A module with no names is itself the export. One in the package above begins with a dot.
     """
     package = namespace["__name__"]
     homes = {name: home for home, names in modules.items() for name in names.split() or [home]}
@@ -22,25 +38,9 @@ def exports(
     def get(name: str) -> Any:
         if name not in homes:
             raise AttributeError(f"module {package!r} has no attribute {name!r}")
-        try:
-            module = import_module(f"{package}.{homes[name]}")
-        except ModuleNotFoundError as error:
-            if error.name not in NOTEBOOK:
-                raise
-            raise ModuleNotFoundError(
-                f"Charts need {error.name}: install epimodel again, with [notebook] after its "
-                'path, as in pip install ".[notebook]".',
-                name=error.name,
-            ) from None
+        with needing_notebook():
+            module = import_module(f".{homes[name]}", package)
         namespace[name] = getattr(module, name) if modules[homes[name]] else module
         return namespace[name]
 
     return get, lambda: sorted({*namespace, *homes})
-
-
-class Plots:
-    """Gives a result its `plot`, without a numerical module importing the charts."""
-
-    def plot(self, show: Any = None, **options: Any) -> Any:
-        """Draw it, or the columns that `show` names. The options are those of `charts.plot`."""
-        return import_module("epimodel.charts").plot(self, show, **options)

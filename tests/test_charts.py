@@ -1,9 +1,12 @@
+import re
+
 import pandas as pd
 import pytest
 
 import epimodel as em
 from epimodel import data
-from epimodel.charts import Figure, Panel, Table, bundles, plot
+from epimodel.charts import Figure, Panel, Table, plot
+from epimodel.figures import bundles
 
 HOSTILE = '</script><img src=x onerror="alert(1)">'
 
@@ -45,3 +48,23 @@ def test_a_script_is_bundled_once_for_each_version_and_needs_no_cache(tmp_path, 
     assert bundles.kept("a", made) == "3"
     folder = folder / "a-99-99.js" / "unwritable"
     assert bundles.kept("a", made) == "4"
+
+
+@pytest.mark.parametrize("suffix", ["svg", "pdf", "html", "png"])
+def test_saving_again_gives_the_same_bytes(tmp_path, suffix):
+    path, saved = tmp_path / f"figure.{suffix}", set()
+    for _ in range(8 if suffix == "pdf" else 2):  # whose two fonts come in either order
+        plot(pd.Series([1, 3, 2]), title="Bold", caption='clip-path="url(#clip77)"').save(path)
+        saved.add(path.read_bytes())
+    (only,) = saved
+    assert suffix != "svg" or b"#clip77" in only
+
+
+def test_a_pdfs_table_leads_to_each_object_that_it_refers_to(tmp_path):
+    plot(pd.Series([1, 3, 2]), title="Bold").save(tmp_path / "a.pdf")
+    pdf = (tmp_path / "a.pdf").read_bytes()
+    table = pdf[int(pdf.split()[-2]) :]
+    starts = [int(start) for start in re.findall(rb"(\d{10}) 00000 n", table)]
+    found = [pdf[start:].partition(b" 0 obj")[0] for start in starts]
+    assert table.startswith(b"xref") and found == [b"%d" % (i + 1) for i in range(len(starts))]
+    assert set(found) == set(re.findall(rb"(\d+) 0 R\b", pdf))

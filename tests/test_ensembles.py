@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 import epimodel as em
-from epimodel.estimation import ensembles
+from epimodel.running import ensembles
 from epimodel.solvers import batch
 
 WIDE = {

@@ -1,55 +1,52 @@
-"""Explorers under a kernel. Jupyter swallows a callback's errors, so these call them directly."""
+"""What Python knows of an explorer. The browser's tests move its sliders."""
 
 import pytest
 
 import epimodel as em
-from epimodel.charts import Explorer, Sandbox
+from epimodel.charts import Explorer, Sandbox, page
+from epimodel.model.hints import Event, Hints
 
+from .flow_models import SIR
 from .formats import DAMAGED_LINKS, LINK_V1, LINK_V1_MEANS
 
 
-def test_a_slider_updates_the_run_the_chart_and_the_readout():
+def test_the_widgets_settings_are_the_explorers_parameters():
     explorer = Explorer("2023/baseline", ["vaccination_rate", "omicron_arrival"])
-    board = explorer._dashboard
-    board.sliders["vaccination_rate"].index = 0
-    expected = em.simulate("2023/no-vaccine")
-    assert explorer.parameters == expected.parameters
-    assert max(board.chart.params.curves[0]) == pytest.approx(expected.peak.deaths, rel=1e-4)
-    assert "+740,100" in board.text.value
-    board.reset.click()
+    explorer._live.settings = {"vaccination_rate": 0, "omicron_arrival": "2021-11-06"}
+    assert explorer.parameters == em.scenario("2023/no-vaccine")
+    assert explorer.run.total_deaths == em.simulate("2023/no-vaccine").total_deaths
+    explorer._live.settings = {}
     assert explorer.parameters == em.scenario("2023/baseline")
 
 
-def test_axes_stay_put_until_asked():
-    board = Explorer("nber/us", ["kappa"])._dashboard
-    top = board.chart.params.top0
-    board.sliders["kappa"].index = 0
-    assert board.chart.params.top0 == top
-    assert "runs off the chart" in board.text.value
-    board.fit.value = True
-    assert board.chart.params.top0 >= board.run.peak.deaths
-
-
-@pytest.mark.slow
 def test_both_ends_of_every_sandbox_slider():
     sandbox = Sandbox()
-    for key, slider in sandbox._dashboard.sliders.items():
-        home = slider.index
-        for index in (0, len(slider.options) - 1, home):
-            slider.index = index
-            now = sandbox.parameters.values() | {"response": sandbox.parameters.response}
-            assert (now[key],) == slider.value
+    for control in page.payload(sandbox._view)["controls"]:
+        for stop in (control["stops"][0], control["stops"][-1]):
+            sandbox._first = {control["key"]: stop}
+            assert page.settings(sandbox.parameters)[control["key"]] == stop
 
 
-def test_settings_that_clash_are_reported():
-    dates = ("2020-03-01", "2022-01-01", 1)
-    board = Explorer(
-        em.scenario("bpea/mitigation", mitigation_start="2020-03-01", mitigation_end="2022-01-01"),
-        {"mitigation_start": dates, "mitigation_end": dates},
-    )._dashboard
-    board.sliders["mitigation_start"].index = 100
-    board.sliders["mitigation_end"].index = 0
-    assert "out of date" in board.text.value and "is before" in board.text.value
+def test_any_model_can_give_hints():
+    hints = Hints(
+        shown=["I"],
+        shares=["I"],
+        reference="guess",
+        events=[Event("School opens", 20)],
+        readings=[{"label": "Against the {reference}", "column": "R", "compare": "change"}],
+        words=lambda model, key, value, moved: f"R0 of {value / model.gamma:g}",
+        bounds={"beta": (0.45, 0.48)},
+        implausible={"gamma": (0, 0.1, "too quick for this disease")},
+        people=1000,
+    )
+    model = em.Model(SIR.rates, SIR.initial, SIR.parameters, 100, hints=hints)
+    view = Explorer(model, ["beta"])._view
+    (pane,), (slider,) = view.panes, view.controls
+    assert pane.columns == ["I"] and pane.panel.percent and slider.texts[slider.home] == "R0 of 2.5"
+    assert view.readings[0]["label"] == "Against the guess" and view.events == hints.events
+    assert em.stochastic(model, 2).columns == ["I"]
+    with pytest.warns(em.FitWarning, match="upper bound, 0.48"), pytest.warns(match="too quick"):
+        em.fit(em.simulate(model)["I"], model=model, quantity="I", starts=1)
 
 
 @pytest.mark.parametrize(
@@ -71,3 +68,16 @@ def test_a_version_1_link_opens_in_a_notebook():
 def test_a_damaged_link_is_refused_in_a_notebook(link):
     with pytest.raises(em.ParameterError):
         Sandbox(link)
+
+
+def test_an_explorer_keeps_the_equations_that_it_was_made_with():
+    gamma = 0.2
+
+    def rates(t, x, p):
+        return {"S": -p.beta * x.S * x.I, "I": p.beta * x.S * x.I - gamma * x.I}
+
+    model = em.Model(rates, {"S": 0.999, "I": 0.001}, {"beta": 0.5}, 100)
+    explorer = Explorer(model, ["beta"], versus={"beta": 0.3})
+    exported = page.payload(explorer._view)
+    gamma = 0.4  # as a later cell might
+    assert page.payload(explorer._view) == exported

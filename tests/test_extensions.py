@@ -1,5 +1,7 @@
 """Households that choose, the planner, and ages."""
 
+from itertools import product
+
 import numpy as np
 import pytest
 from scipy.integrate import solve_ivp
@@ -7,7 +9,7 @@ from scipy.integrate import solve_ivp
 import epimodel as em
 from epimodel import data
 from epimodel.extensions import Economy, by_age, choice
-from epimodel.lessons import Frontier, frontier
+from epimodel.lessons import frontier
 from epimodel.lessons.rounds import rounds, score
 
 THEIRS = Economy()
@@ -85,6 +87,16 @@ def test_identical_groups_are_one_group(name):
     assert np.abs(three["daily_deaths"] - one).max() < 1e-5 * one.max()
 
 
+def test_each_group_applies_a_response_that_is_a_function():
+    world = em.scenario("2023/baseline", days=320)
+    exact = world.replace(response=lambda alarm: choice.chosen(alarm / 2) ** 2)
+    alike = em.simulate(by_age(exact, risk=[1, 1, 1]))
+    assert alike.total_deaths == pytest.approx(em.simulate(exact).total_deaths, rel=1e-5)
+    written_out = world.replace(response=lambda alarm: np.exp(-alarm))
+    mine, theirs = (em.simulate(by_age(each, caution=[0.5, 1, 3])) for each in (written_out, world))
+    assert np.allclose(mine["dead"], theirs["dead"], rtol=1e-4, atol=1e-3)
+
+
 def test_r0_keeps_its_meaning_under_any_mixing():
     world = em.scenario("nber/us-neither", variants=[], kappa=0, r0=1.2, days=120)
     runs = [em.simulate(m) for m in (world, by_age(world, contacts=[3, 2, 1], own_age=0.7))]
@@ -111,10 +123,26 @@ def test_the_games_frontier_can_be_played_and_is_under_the_households():
 
 
 @pytest.mark.slow
-def test_the_frontier_under_a_kernel():
-    *controls, view = Frontier()._widget.children
-    controls[2].value = controls[4].value = 58
-    cost = THEIRS.follow(0.58).cost
-    assert f"You%20%24{round(cost, -1):,.0f}" in view.value.replace(" ", "%20")
+def test_the_pages_economy_is_the_planners():
+    model = choice.two_levels(THEIRS, 1, first=58, length=100, later=90)
+    end = em.simulate(model, days=int(choice.FORGOTTEN / THEIRS.impatience)).frame.iloc[-1]
+    own = THEIRS.follow(lambda t: 0.58 if t < 100 else 0.9)
+    assert (end.deaths, end.distancing) == pytest.approx((own.deaths, own.distancing), rel=2e-3)
     lost, deaths = np.transpose(frontier._frontier(THEIRS.wait))
     assert (np.diff(deaths) < 0).all() and lost[0] < 1
+
+
+def test_an_outcome_draws_its_activity():
+    assert THEIRS.follow(0.8).plot().alt.startswith("Activity")
+
+
+def test_no_policy_lands_below_the_frontier():
+    wait = frontier.WAITS["6 months"]  # where it bends most
+    economy, line = THEIRS.replace(wait=wait), np.transpose(frontier._frontier(wait))
+    for first, length, later in product([0.5, 0.6, 0.78, 0.9], [60, 120, 400], [0.6, 0.85, 1]):
+        own = economy.follow(lambda t: first if t < length else later)  # noqa: B023
+        assert 330e6 * own.deaths >= np.interp(own.distancing, *line, right=0), (
+            first,
+            length,
+            later,
+        )

@@ -87,7 +87,6 @@ def test_a_file_of_deaths_draws_itself(tmp_path):
         (lambda: US.plot(events={"Lockdown": 48}), "Lockdown is at 48, but this axis needs a date"),
         (lambda: US.plot(events=["2020-03-20"]), "write {'A label'"),
         (lambda: US.plot(logy=True), "use log=True"),
-        (lambda: US.plot(x="immune", y="exposed"), "would only label"),
         (lambda: plot([OWN, OWN], y="Share"), "2 panels alike"),
         (lambda: OWN.plot(data=pd.Series([1, 2])), "Which panel"),
         (lambda: US.plot().savefig("a.png"), "save"),

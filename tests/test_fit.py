@@ -7,7 +7,7 @@ import pytest
 
 import epimodel as em
 from epimodel import cli, data
-from epimodel.estimation import fitting
+from epimodel.fitting import least_squares
 from tools.results import precompute, sets
 
 QUICK = {"free": ["r0", "kappa"], "starts": 1}
@@ -31,7 +31,7 @@ def test_known_parameters_are_recovered_from_a_synthetic_file(tmp_path, capsys):
     truth.frame[["daily_deaths"]].to_csv(tmp_path / "a.csv")
     command = ["fit", str(tmp_path / "a.csv"), "--population", "5e6", "--free", "r0,kappa"]
     assert cli.main([*command, "--end", "2020-12-31", "--save", str(tmp_path / "p.toml")]) == 0
-    assert "Dec 31, 2020" in capsys.readouterr().out
+    assert "to Dec 28, 2020" in capsys.readouterr().out
     found = em.load(tmp_path / "p.toml")
     assert [found.r0, found.kappa] == pytest.approx([2.4, 150_000], rel=0.01)
 
@@ -62,7 +62,7 @@ def test_warnings(monkeypatch):
         em.fit("US", start="2020-04-01", end="2020-04-20", **QUICK)
     with pytest.warns(em.FitWarning, match="No population"):
         em.fit(data.deaths("US"), **QUICK)
-    monkeypatch.setattr(fitting, "MAX_STEPS", 1)
+    monkeypatch.setattr(least_squares, "MAX_STEPS", 1)
     with pytest.warns(em.FitWarning, match="did not converge"):
         assert not em.fit("US", **QUICK).converged
 
@@ -125,7 +125,7 @@ def test_stored_results_are_fresh():
 
 
 def test_a_change_to_the_code_makes_results_stale(monkeypatch):
-    monkeypatch.setitem(precompute.SOURCES, "ranges", precompute.Source("sets", "model/run", ""))
+    monkeypatch.setitem(precompute.SOURCES, "ranges", precompute.Source("sets", "running/run", ""))
     assert "ranges" in precompute.stale()
 
 

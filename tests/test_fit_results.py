@@ -130,8 +130,9 @@ def test_the_command_saves_parameters_under_any_name(tmp_path):
     assert em.load(path).population == data.population("Ohio")
 
 
-def test_a_fit_of_version_1_opens():
-    fit = em.Fit.load(Path(__file__).with_name("formats") / "fit-v1.json")
+@pytest.mark.parametrize("version", [1, 2])
+def test_a_stored_fit_opens(version):
+    fit = em.Fit.load(Path(__file__).with_name("formats") / f"fit-v{version}.json")
     assert list(fit.estimates.index) == ["kappa", "fatigue_date"] and len(fit.observed) == 61
     assert fit.rmse == pytest.approx(fit.start_errors[0], rel=0.02) and len(fit.draws(10)) == 10
 

@@ -12,8 +12,7 @@ import epimodel as em
 from benchmarks import forecast as benchmark
 from benchmarks import records
 from epimodel import cli, data
-from epimodel.estimation.scoring import wis
-from epimodel.lessons import Duel
+from epimodel.covid.backtests import wis
 
 OHIO = data.deaths("Ohio")["daily_deaths"]
 DAYS = pd.date_range("2021-01-03", "2021-09-25")  # Sunday to Saturday
@@ -223,17 +222,6 @@ def test_it_draws_a_fan():
 def test_bad_input(call, message):
     with pytest.raises(ValueError, match=message):
         call()
-
-
-def test_the_duel_under_a_kernel():
-    board = Duel(["Ohio"])._board
-    for box, deaths in zip(board.guess, board.round.weeks.iloc[-4:], strict=True):
-        box.value = deaths
-    board.lock.click()
-    theirs = em.backtest(em.forecast, "Ohio", board.day.value).scores["wis"].mean()
-    assert f">{theirs:,.0f}</td>" in board.view.value
-    board.day.index = 0
-    assert "Lower is better" not in board.view.value
 
 
 @pytest.mark.slow

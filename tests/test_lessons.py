@@ -10,7 +10,7 @@ import pandas as pd
 import pytest
 
 import epimodel as em
-from epimodel.lessons import Flows, Game, Predict, compare, who_is_saved
+from epimodel.lessons import Flows, Predict, compare, who_is_saved
 from epimodel.lessons.rounds import HOUSEHOLDS, activity_of, rounds, score
 
 from .test_charts import HOSTILE
@@ -26,6 +26,10 @@ def test_the_readers_function_grows_only_by_its_marked_lines():
     tagged = [
         [cell.source for cell in cells if "rates" in cell.metadata.get("tags", [])]
         for cells in list(CHAPTERS.values())[:10]
+    ]
+    # Chapter 1 writes its function a second time, as flows.
+    tagged[0] = [cell.source for cell in CHAPTERS["01-sir"] if "    return net(\n" in cell.source][
+        :1
     ]
     for (before,), (after,) in pairwise(tagged):
         known = before.replace("  # new", "").splitlines()
@@ -66,15 +70,14 @@ def test_in_a_notebook_the_result_is_folded():
         Predict.choice("?", {"a": True, "b": True})
 
 
-def test_the_diagram_shows_the_functions_own_flows():
-    flows = Flows(MINE, {"infected": "S I"}, day=30, population=1e6)
+def test_arrows_that_name_variables_are_drawn_and_checked():
+    with pytest.warns(em.SettingWarning, match="arrows at I do not add up"):
+        flows = Flows(MINE, {"infected": "S I"}, day=30, population=1e6)
     x = em.simulate(MINE).frame.loc[30]
-    slider, picture = flows._widget.children
     infected = 1e6 * 0.5 * np.exp(-50 * x.I) * x.S * x.I
-    assert f">{infected / 1000:.3g}k<" in picture.value
-    widths = [float(re.search(r'stroke-width="([\d.]+)"', picture.value)[1])]
-    slider.index = len(slider.options) - 1
-    assert float(re.search(r'stroke-width="([\d.]+)"', picture.value)[1]) < 0.7 * widths[0]
+    assert f">{infected / 1000:.3g}k<" in flows._drawing(flows._first)
+    first, last = (flows._frame(i)["S to I"]["stroke-width"] for i in (flows._first, -1))
+    assert last < 0.7 * first
     with pytest.raises(em.ParameterError, match="Did you mean 'infected'"):
         Flows(MINE, {"infect": "S I"})
 
@@ -109,16 +112,3 @@ def test_old_news_makes_a_sensible_player_overshoot():
         return score(each.played(activity))["peak"] / each.goal
 
     assert worst(rounds()[1]) < 1.5 < 2 < worst(rounds()[2])
-
-
-def test_the_game_under_a_kernel():
-    (board,) = Game([2])._boards
-    board.level.value = 60
-    board.buttons[0].click()
-    assert board.activity == [0.6] * 7 and "curtain" not in board.view.value
-    board.advance(30)
-    expected = em.simulate(rounds()[2].world, kappa=0, r0=3 * 0.36).total_deaths
-    assert f'<td style="text-align: left">{expected:,.0f}</td>' in board.view.value
-    assert ">84</td>" in board.view.value and board.buttons[0].disabled
-    board.buttons[2].click()
-    assert board.activity == [] and not board.buttons[0].disabled

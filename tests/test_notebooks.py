@@ -39,7 +39,7 @@ def test_notebooks_are_small_and_hold_no_raw_directives(path):
     assert path.stat().st_size < 250_000
     for cell in nbformat.read(path, 4).cells:
         shown = [out.data for out in cell.get("outputs", []) if "data" in out]
-        assert all(set(each) <= {"text/plain", "image/png"} for each in shown)
+        assert all(set(each) <= {"text/plain", "text/latex", "image/png"} for each in shown)
         if shown and shown[0]["text/plain"].startswith(("Figure", "Explorer", "Flows", "Game")):
             png = Image.open(io.BytesIO(base64.b64decode(shown[-1]["image/png"])))
             screens = max(png.height / png.width, 1)  # a figure of all 51 states is three tall
@@ -66,7 +66,7 @@ def test_a_chapter_keeps_its_pictures_through_nbconvert():
 def test_nbval_notices_a_one_percent_change_to_gamma(tmp_path, gamma, status):
     for folder in ("epimodel", "data", "chapters", "tools"):
         shutil.copytree(ROOT / folder, tmp_path / folder, ignore=shutil.ignore_patterns("*.pyc"))
-    source = tmp_path / "epimodel" / "model" / "parameters.py"
+    source = tmp_path / "epimodel" / "atkeson" / "parameters.py"
     text = source.read_text("utf-8")
     assert text.count('0.4, "Recovery rate') == 1
     source.write_text(text.replace('0.4, "Recovery rate', f'{gamma}, "Recovery rate'), "utf-8")

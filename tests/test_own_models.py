@@ -9,7 +9,7 @@ import pytest
 from scipy import special
 
 import epimodel as em
-from epimodel.estimation import ensembles
+from epimodel.running import ensembles
 from epimodel.solvers import batch
 
 from . import zoo
@@ -202,3 +202,41 @@ def test_fit_to_another_of_atkesons_columns():
 def test_bad_observations(series, options, message):
     with pytest.raises(em.ParameterError, match=message):
         em.fit(series, **{"model": MINE, "quantity": "I"} | options)
+
+
+def seeded(p):
+    return {"S": 1 - p.beta / 500, "I": p.beta / 500, "R": np.zeros(2).sum()}
+
+
+def test_a_run_goes_on_from_a_row_of_another():
+    model = em.Model(zoo.ages, AGES.initial, AGES.parameters, 200, report=all_sick)
+    whole = em.simulate(model).frame
+    rest = em.simulate(model, initial=whole.iloc[20], days=180).frame
+    assert worst(rest, whole[20:].to_numpy()) < 1e-5
+    row = em.simulate(MINE).frame.iloc[20]
+    assert em.Model(zoo.cautious, row, MINE.parameters, 300) == MINE.replace(initial=row)
+
+
+def all_sick(t, x, p):
+    return {"sick": x.I.sum()}
+
+
+def test_changed_starting_values_can_be_pickled():
+    model = MINE.replace(initial=seeded).replace(initial={"R": 0.5})
+    assert pickle.loads(pickle.dumps(model)) == model
+    assert em.simulate(model).frame.iloc[0].tolist() == [0.999, 0.001, 0.5]
+
+
+@pytest.mark.parametrize("kind", [list, np.array, pd.Index, pd.Series])
+def test_labels_and_ranges_may_be_any_kind_of_list(kind):
+    def make():
+        options = {"labels": {"I": kind(["a", "b", "c"])}, "ranges": {"beta": kind([0, 1])}}
+        return em.Model(zoo.ages, AGES.initial, AGES.parameters, **options)
+
+    assert make() == make() and make().describe("I[1]") == ("b", "")
+
+
+def test_a_model_has_a_limit_of_size():
+    for initial in ({"I": np.zeros(10**6)}, lambda p: {"I": np.zeros(10**6)}):
+        with pytest.raises(em.ModelError, match="1,000,000 states, and the limit is 50,000"):
+            em.Model(lambda t, x, p: {"I": 0}, initial)

@@ -8,7 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import epimodel as em
-from epimodel.inputs.quantities import quantities
+from epimodel.checks.quantities import quantities
 
 DAY0 = em.Parameters().start
 COMPARTMENTS = ["susceptible", "exposed", "infectious", "hospitalized", "immune"]

@@ -6,8 +6,8 @@ import pandas as pd
 import pytest
 
 import epimodel as em
-from epimodel.charts.readings import read
 from epimodel.charts.view import table_of
+from tests.readouts import gray_run, read
 
 from .views import declared
 
@@ -21,7 +21,7 @@ def corners(chapter, which=0):
         run = em.simulate(
             view.model, **{c.key: v for c, v in zip(view.controls, values, strict=True)}
         )
-        tables = table_of(run), table_of(view.other(run))
+        tables = table_of(run), table_of(gray_run(view, run))
         pairs = [read(reading, *tables, view.model.start) for reading in view.readings]
         yield run, pairs
 

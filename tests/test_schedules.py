@@ -7,7 +7,7 @@ import pytest
 
 import epimodel as em
 from epimodel.charts import Explorer
-from epimodel.estimation import ensembles
+from epimodel.running import ensembles
 
 from .zoo import AGES, MINE, reference, worst
 
@@ -96,10 +96,9 @@ def test_fit_finds_a_step():
 
 def test_sliders_keep_the_schedule():
     explorer = Explorer(TWICE, {"beta": (0.3, 1, 0.1), "beta[30]": (0.1, 1, 0.1)})
-    sliders = explorer._dashboard.sliders
-    assert [s.description for s in sliders.values()] == ["beta, before day 30", "beta, from day 30"]
-    for slider in sliders.values():
-        slider.index = 0
+    sliders = explorer._view.controls
+    assert [each.label for each in sliders] == ["beta, before day 30", "beta, from day 30"]
+    explorer._live.settings = {each.key: each.stops[0] for each in sliders}
     assert explorer.parameters == MINE.replace(beta=0.3).replace(
         beta={30: 0.1, 60.5: 0.5, 100: 3, 101: 0.5}
     )
@@ -157,6 +156,46 @@ def test_a_schedule_in_the_definition_begins_on_day_0():
     values = MINE.parameters | {"beta": {0: 0.5, 30: 0.2}}
     model = em.Model(MINE.rates, MINE.initial, values, 300)
     assert em.simulate(model).frame.equals(em.simulate(MINE, beta={30: 0.2}).frame)
-    assert list(Explorer(model, ["beta"])._dashboard.sliders) == ["beta[0]"]
+    assert Explorer(model, ["beta"])._view.controls[0].key == "beta[0]"
     with pytest.raises(em.ParameterError, match="no value before day 30"):
         em.Model(MINE.rates, MINE.initial, values | {"beta": {30: 0.2}})
+
+
+FATALITY = [1e-4, 2e-3, 0.05]
+
+
+@pytest.mark.parametrize(
+    "index",
+    [
+        pd.Index([0, 20, 65], name="age"),
+        pd.Index([0, 20, 65]),
+        pd.Index(["0", "20", "65"]),
+        pd.Index(["young", "adult", "old"]),
+        pd.IntervalIndex.from_breaks([0, 20, 65, 100]),
+    ],
+)
+def test_a_series_by_group_is_not_taken_for_a_schedule(index):
+    series = pd.Series(FATALITY, index)
+    values = AGES.parameters | {"fatality": series}
+    for mistake in (
+        lambda: em.Model(AGES.rates, AGES.initial, values),
+        lambda: em.Model(AGES.rates, lambda p: AGES.initial, values),
+        lambda: em.simulate(AGES, fatality=series),
+    ):
+        with pytest.raises(em.ParameterError, match=r"fatality has no dates.*list\(series\)"):
+            mistake()
+    assert AGES.replace(fatality=list(series)) == AGES
+
+
+@pytest.mark.parametrize("name", ["week", "month", "year", "age"])
+def test_an_index_in_other_units_is_not_taken_for_days(name):
+    with pytest.raises(em.ParameterError, match=f"its index is {name}: 0, 3"):
+        em.simulate(MINE, beta=pd.Series([0.5, 0.1], pd.Index([0, 3], name=name)))
+
+
+@pytest.mark.parametrize("name", [None, "day", "Days", "t"])
+def test_an_index_that_can_only_be_days(name):
+    series = pd.Series([0.5, 0.1], pd.Index([0, 30], name=name))
+    assert MINE.replace(beta=series) == MINE.replace(beta={0: 0.5, 30: 0.1})
+    made = em.Model(MINE.rates, MINE.initial, MINE.parameters | {"beta": series}, 300)
+    assert made == MINE.replace(beta=series)

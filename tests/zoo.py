@@ -190,3 +190,44 @@ def thermostat_by_hand(limit=0.02):
         return rise.sol(t) if t < held else during if t < freed else fall.sol(t)
 
     return np.array([on(t) for t in days])
+
+
+# Contacts fall from 0.5 to 0.1 on day 20.
+LOCKDOWNS = {
+    "where": lambda t, p: np.where(t < p.day, 0.5, 0.1),
+    "a day twice": lambda t, p: np.interp(t - p.day, [-20, 0, 0, 280], [0.5, 0.5, 0.1, 0.1]),
+    "a parameter twice": lambda t, p: np.interp(t, [0, p.day, p.day, 300], [0.5, 0.5, 0.1, 0.1]),
+    "an instant's ramp": lambda t, p: np.interp(t - p.day, [0, 1.5e-7], [0.5, 0.1]),
+    "beyond the end": lambda t, p: np.interp(t, [0, p.day], [0.5, 0.5], right=0.1),
+    "a nan after the run": lambda t, p: np.interp(
+        t - p.day, [0, 0, 280, 281], [0.5, 0.1, 0.1, np.nan]
+    ),
+}
+AFTER_LOCKDOWN = 0.437293
+
+
+def lockdown(name):
+    def rates(t, x, p):
+        infected = LOCKDOWNS[name](t, p) * x.S * x.I
+        return {"S": -infected, "I": infected - 0.2 * x.I, "R": 0.2 * x.I}
+
+    return Model(rates, SIR, {"day": 20}, 300)
+
+
+def imitating(t, x, p):
+    """The share `c` who are careful grows by imitation while infections are high."""
+    infected = 0.6 * (1 - 0.5 * x.c) * x.S * x.I
+    return {
+        "S": x.R / 200 - infected,
+        "I": infected - 0.2 * x.I,
+        "R": 0.2 * x.I - x.R / 200,
+        "c": p.k * x.c * (1 - x.c) * (100 * x.I - 1),
+    }
+
+
+def dosing(t, x, p):
+    return {"S": -p.doses, "V": p.doses}
+
+
+IMITATION = Model(imitating, SIR | {"c": 0.01}, {"k": 0.3}, 730)
+DOSES = Model(dosing, {"S": 1000, "V": 0}, {"doses": 20}, 100)

@@ -5,24 +5,26 @@ from typing import TYPE_CHECKING
 from ..lazy import exports
 
 if TYPE_CHECKING:
+    from ..figures.figure import Figure
+    from ..figures.panel import Panel
+    from ..figures.plotting import plot
+    from ..figures.table import Table
+    from .diagrams import diagram
     from .explorer import Explorer
-    from .figure import Figure
-    from .panel import Panel
-    from .quick import plot
     from .readings import Reading
     from .sandbox import Sandbox
-    from .table import Table
 
-__all__ = ["Explorer", "Figure", "Panel", "Reading", "Sandbox", "Table", "plot"]
+__all__ = ["Explorer", "Figure", "Panel", "Reading", "Sandbox", "Table", "diagram", "plot"]
 __getattr__, __dir__ = exports(
     globals(),
     {
+        ".figures.figure": "Figure",
+        ".figures.panel": "Panel",
+        ".figures.plotting": "plot",
+        ".figures.table": "Table",
+        "diagrams": "diagram",
         "explorer": "Explorer",
-        "figure": "Figure",
-        "quick": "plot",
-        "panel": "Panel",
         "readings": "Reading",
         "sandbox": "Sandbox",
-        "table": "Table",
     },
 )

@@ -7,11 +7,9 @@ from dataclasses import dataclass
 from datetime import date, timedelta
 from typing import Any
 
-from ..inputs import values as parts
-from ..inputs.quantities import ParameterError, Quantity
+from ..checks import values as parts
+from ..checks.quantities import ParameterError, Quantity
 from ..model.definition import Model
-from ..model.parameters import RESPONSES, Parameters
-from .words import in_words
 
 Range = tuple[Any, Any, float]  # first, last, step
 MAX_STOPS = 5000
@@ -66,12 +64,18 @@ def _label(model: Model, key: str) -> str:
     return f"{model.quantity(name + rest).label}, {word} {parts.show_when(when)}"
 
 
+def _in_words(model: Model, key: str, value: Any, moved: Collection[str]) -> str:
+    own = model.hints.words(model, key, value, moved) if model.hints.words else None
+    return own or model.quantity(key).show(value)
+
+
 def control(model: Model, key: str, limits: Any, moved: Collection[str]) -> Control:
     """The control for one parameter: over its declared range, the given one, or named values."""
-    if key == "response" and isinstance(model, Parameters):
-        home, texts = RESPONSES.index(str(model.response)), ("Exponential", "Weitz's")
-        return Control(key, "Form of the response", RESPONSES, texts, home, choice=True)
-    if key == "start" and isinstance(model, Parameters):
+    if key in model.hints.choices:
+        label, options = model.hints.choices[key]
+        home = list(options).index(getattr(model, key))
+        return Control(key, label, tuple(options), tuple(options.values()), home, choice=True)
+    if key == "start" and key not in model.parameters:
         raise ParameterError(f"{key} cannot have a slider: set it in the scenario instead.")
     quantity, key = model.quantity(key), parts.single(model.values(), key, model.start)
     start = parts.flatten(model.values())[key]
@@ -89,5 +93,5 @@ def control(model: Model, key: str, limits: Any, moved: Collection[str]) -> Cont
         limits = first, last, (last - first) / 100 if quantity.kind == "number" else 1
     grid = set(_grid(key, quantity, *limits))
     stops = [None, *sorted(grid)] if start is None else sorted(grid | {start})
-    words = tuple(in_words(model, key, stop, moved) for stop in stops)
+    words = tuple(_in_words(model, key, stop, moved) for stop in stops)
     return Control(key, _label(model, key), tuple(stops), words, stops.index(start))

@@ -5,33 +5,38 @@ from __future__ import annotations
 import os
 from collections.abc import Mapping, Sequence
 from functools import cached_property
+from itertools import product
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
-from ..inputs import values as parts
-from ..inputs.files import write_file
-from ..inputs.quantities import ParameterError
-from ..model.definition import HORIZON, Model
-from ..model.parameters import Parameters
-from ..model.run import Run, solved
-from ..model.scenarios import model_of
-from . import markup, page
-from .controls import control
-from .panel import Panel, series_of, titled
+from ..atkeson.scenarios import model_of
+from ..checks import values as parts
+from ..checks.files import write_file
+from ..checks.quantities import HORIZON, ParameterError
+from ..figures import markup
+from ..figures.images import Bundle, Still
+from ..figures.panel import Panel, series_of, titled
+from ..model.definition import Model
+from ..running.run import Run, solved
+from ..running.stochastic_runs import RandomRuns, stochastic
+from ..tracing.problem import Problem
+from . import page, showing
+from .controls import Control, control
+from .live_chart import live_chart
 from .readings import Reading, described
-from .showing import show_html, show_live
+from .showing import ADVICE, Live
 from .view import Pane, Table, View, events_of, span, table_of
-from .widgets import Dashboard
+
+MOST_DRAWS = 30
 
 
 def _usual_readings(model: Model, columns: Sequence[str], reference: str) -> list[Reading]:
-    if isinstance(model, Parameters):
+    if model.hints.readings:
         return [
-            Reading("Deaths by {day}", "cumulative_deaths"),
-            Reading(f"Change from the {reference}", "cumulative_deaths", compare="change"),
-            Reading("Peak, on {day}", take="highest", unit="a day"),
+            Reading(**{**each, "label": each["label"].replace("{reference}", reference)})
+            for each in model.hints.readings
         ]
     readings = []
     for column in columns[:6]:
@@ -41,6 +46,26 @@ def _usual_readings(model: Model, columns: Sequence[str], reference: str) -> lis
             readings.append(Reading(peak, column, take="highest", form="number", unit=unit))
         readings.append(Reading(f"{label} on {{day}}", column, form="number", unit=unit))
     return readings
+
+
+def _controls(model: Model, given: Sequence[str] | Mapping[str, Any]) -> list[Control]:
+    keys = [given] if isinstance(given, str) else given
+    ranges = keys if isinstance(keys, Mapping) else dict.fromkeys(keys)
+    made = [control(model, key, ends, ranges) for key, ends in ranges.items()]
+    for each in made:  # refuse now a range whose ends the model would refuse later
+        model.replace(**{each.key: each.stops[0]})
+        model.replace(**{each.key: each.stops[-1]})
+    return made
+
+
+def _problems(model: Model, controls: Sequence[Control]) -> dict[str, Problem]:
+    """The traced equations, for each setting of the controls that choose among equations."""
+    numbers = parts.flatten(model.values())
+    forms = {each.key: each.stops for each in controls if each.key not in numbers}
+    return {
+        ",".join(values): model.replace(**dict(zip(forms, values, strict=True))).problem()
+        for values in product(*forms.values())
+    }
 
 
 class Explorer:
@@ -55,11 +80,13 @@ class Explorer:
     `versus={"vaccination_rate": 0}`, follows the sliders but for those changes. `readout` lists
     the numbers to show, each a `Reading`. The chart stops at `until`, if that is sooner than the
     run, so that the read-out can look further ahead.
+
+    Given the result of `stochastic`, it also shows up to 30 random runs, and a button for more.
     """
 
     def __init__(
         self,
-        scenario: Model | str,
+        scenario: Any,
         controls: Sequence[str] | Mapping[str, Any],
         show: Sequence[str | Sequence[str]] | None = None,
         *,
@@ -73,17 +100,13 @@ class Explorer:
         alt: str = "",
     ) -> None:
         base = model_of(scenario)
-        atkesons = isinstance(base, Parameters)
-        if isinstance(base, Parameters) and callable(base.response):
-            raise ParameterError(
-                "An explorer cannot send a Python response function to the browser: "
-                "use response='exponential' or 'weitz', or write a Model of your own."
-            )
-        keys = [controls] if isinstance(controls, str) else controls
-        ranges = keys if isinstance(keys, Mapping) else dict.fromkeys(keys)
-        made = [control(base, key, ends, ranges) for key, ends in ranges.items()]
-        for each in made:  # refuse now a range whose ends the model would refuse later
-            base.replace(**{each.key: each.stops[0]}), base.replace(**{each.key: each.stops[-1]})
+        for name, value in base.parameters.items():
+            if callable(value):
+                raise ParameterError(
+                    f"An explorer cannot send a Python {name} function to the browser: "
+                    "use response='exponential' or 'weitz', or write a Model of your own."
+                )
+        made = _controls(base, controls)
         problem, start = base.problem(), solved(base)
         # A number replaces a whole schedule, as in `simulate`.
         versus = {
@@ -91,22 +114,27 @@ class Explorer:
             for name, value in (versus or {}).items()
             for key in _keys(base, name)
         }
-        reference = reference or ("comparison" if versus else "paper" if atkesons else "start")
+        reference = reference or ("comparison" if versus else base.hints.reference)
         if show is None:
-            show = ["daily_deaths"] if atkesons else [problem.system.states]
+            show = base.hints.shown or [problem.system.own]
         shown = [
             [s] if isinstance(s, str) else s for s in ([show] if isinstance(show, str) else show)
         ]
         tables = [] if data is None else data if isinstance(data, list | tuple) else [data]
         tables = [t.to_frame(shown[0][0]) if isinstance(t, pd.Series) else t for t in tables]
-        last = (
-            HORIZON.high
-            if until is None
-            else parts.day_of(parts.as_when("until", until), base.start)
-        )
+        last = HORIZON.high
+        if until is not None:
+            last = parts.day_of(parts.as_when("until", until), base.start)
         last = HORIZON.check("until, in days,", last)
-        own = table_of(start, last)
-        other = table_of(solved(base.replace(**versus)), last) if versus else own
+        second = solved(base.replace(**versus)) if versus else start
+        own, other = table_of(start, last), table_of(second, last)
+        draws = None
+        if isinstance(scenario, RandomRuns):
+            runs, kept = (
+                min(len(scenario.members), MOST_DRAWS),
+                [n for names in shown for n in names],
+            )
+            draws = stochastic(base, runs, scenario.people, scenario.seed, keep=kept)
         gray = reference[:1].upper() + reference[1:]
         panes = [
             _pane(base, names, own, {gray: other}, tables, (limits or {}).get(names[0]))
@@ -119,6 +147,7 @@ class Explorer:
                 raise ParameterError(f"{reading.column} has groups: give the Reading one of them.")
         self._view = View(
             start,
+            second,
             made,
             panes,
             [described(reading, start, _observed(reading.column, tables)) for reading in readout],
@@ -128,21 +157,28 @@ class Explorer:
             caption,
             alt or caption or "The model at the sliders' settings",
             last,
+            _problems(base, made),
+            draws,
         )
+        self._first: dict[str, Any] = {}  # where the controls start, if not at their homes
 
     @cached_property
-    def _dashboard(self) -> Dashboard:
-        return Dashboard(self._view)
+    def _live(self) -> Live:
+        return Live(page.fragment(self._view), settings=self._first)
 
     @property
     def parameters(self) -> Any:
         """The parameters at the sliders' present positions."""
-        return self.run.parameters
+        settings = self._live.settings if "_live" in vars(self) else self._first
+        homes = page.settings(self._view.model)
+        moved = {key: value for key, value in settings.items() if value != homes[key]}
+        return self._view.model.replace(**moved)
 
     @property
     def run(self) -> Run:
         """The run at the sliders' present positions."""
-        return self._dashboard.run if "_dashboard" in vars(self) else self._view.start
+        parameters = self.parameters
+        return self._view.start if parameters == self._view.model else solved(parameters)
 
     def save(self, path: str | os.PathLike[str], title: str = "") -> None:
         """Write one HTML file whose sliders work with no Python and no network."""
@@ -156,11 +192,15 @@ class Explorer:
         labels = [each.label for each in self._view.controls]
         return f"Explorer: {'; '.join(labels[:5])}{f'; {len(labels) - 5} more' * (len(labels) > 5)}"
 
+    def _still(self) -> Bundle:
+        spec = live_chart(self._view).to_dict(validate=False)
+        return Still.of_chart(spec, self._view.caption, ADVICE).bundle("Picture", self._view.alt)
+
     def _ipython_display_(self) -> None:
-        if markup.in_book():
-            return show_html(page.fragment(self._view))
-        still = self._dashboard.still().bundle("Picture", self._view.alt)
-        return show_live(self._dashboard.box, repr(self), still)
+        live = None if markup.in_book() else self._live
+        showing.show(
+            live.html if live else page.fragment(self._view), repr(self), self._still, live
+        )
 
 
 def _keys(model: Model, name: str) -> list[str]:
@@ -192,15 +232,13 @@ def _pane(
         )
     curves = [*ghosts, *(own[column] for column in columns)]
     curves += [] if seen is None else [seen.loc[: ghosts[0].index[-1]].dropna()]
-    atkesons = isinstance(model, Parameters)
-    share = atkesons and name.endswith(("_share", "seroprevalence"))
-    whole = share or (atkesons and name == "activity")
-    bottom, top = map(
-        float, limits or ((0, 1) if whole else span([c for c in curves if len(c)], 1.2))
-    )
+    hints = model.hints
+    share = name in hints.shares
+    usual = (0, 1) if share else hints.limits.get(name)
+    bottom, top = map(float, limits or usual or span([c for c in curves if len(c)], 1.2))
     labels, units = zip(*map(model.describe, names), strict=True)
     label = titled(", ".join(labels), units[0] if len(set(units)) == 1 else "")
     panel = Panel(
         {reference: ghosts}, name, data=seen, y=label, bottom=bottom, top=top, percent=share
     )
-    return Pane(panel, columns, stretches=not (limits or atkesons))
+    return Pane(panel, columns, stretches=not (limits or hints.steady))

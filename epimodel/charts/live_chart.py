@@ -12,9 +12,9 @@ from typing import Any
 import altair as alt
 import numpy as np
 
-from . import style
-from .drawing import DAY_MS, OBSERVED, Axes, arrange, positions, rounded
-from .panel import lines, observed
+from ..figures import style
+from ..figures.drawing import DAY_MS, OBSERVED, Axes, arrange, positions, rounded
+from ..figures.panel import lines, observed
 from .view import Pane, View, event_days, table_of
 
 LIVE = "Your settings"
@@ -73,6 +73,19 @@ class _Layers:
         )
         return self.axes.line(source, width)
 
+    def draws(self, name: str, curve: int, runs: int) -> Any:
+        """One curve's random runs, as faint lines."""
+        days = self.longest + 1
+        source = alt.Chart(alt.sequence(0, runs * days, as_="i")).transform_calculate(
+            run=f"floor(datum.i / {days})",
+            x=self.x(f"datum.i % {days}"),
+            y=f"draws[{curve}][datum.run][datum.i % {days}]",
+        )
+        line = source.mark_line(
+            color=self.axes.legend[name][0], strokeWidth=1, opacity=0.4, clip=True
+        )
+        return line.encode(self.axes.x(), self.axes.y(), detail="run:N")
+
     def label(self, name: str, day: int, height: str, above: bool) -> list[Any]:
         """A curve's name, which rides on it, over a halo in the color of the page."""
         shown = "apart" if name == lines(self.pane.panel)[0][0] else "true"
@@ -114,7 +127,10 @@ class _Layers:
         gray = lines(panel)[0][0]
         layers = self.events() if view.events and self.i == 0 else []
         at = range(self.first, self.first + len(names))
-        if view.versus:
+        if view.draws is not None:
+            runs = len(view.draws.members)
+            layers += [self.draws(name, j, runs) for name, j in zip(names, at, strict=True)]
+        if view.gray_moves:
             layers += axes.layers(curves=False) + [self.line(gray, f"others[{j}]", 2) for j in at]
         else:
             layers += axes.layers()
@@ -126,7 +142,7 @@ class _Layers:
         heights = [f"curves[{j}][{{}}]" for j in at]
         if len(names) == 1:
             names, curves = [*names, gray], [*curves, other[self.pane.columns[0]]]
-            heights.append(f"others[{self.first}][{{}}]" if view.versus else "")
+            heights.append(f"others[{self.first}][{{}}]" if view.gray_moves else "")
         if (seen := observed(panel)) is not None:
             both = seen.dropna().reindex(seen.dropna().index.union(curves[0].index))
             filled = both.interpolate("index", limit_area="inside").reindex(curves[0].index)
@@ -145,9 +161,10 @@ class _Layers:
 def live_chart(view: View) -> Any:
     """Draw the gray curves and the observations, with the live curves on top."""
     model, panels = view.model, [pane.panel for pane in view.panes]
-    table, other = (table_of(run, view.until) for run in (view.start, view.other(view.start)))
+    table, other = (table_of(run, view.until) for run in (view.start, view.other))
+    live = LIVE if view.draws is None else "Without chance"
     names = [
-        [model.describe(column)[0] for column in pane.columns] if pane.columns[1:] else [LIVE]
+        [model.describe(column)[0] for column in pane.columns] if pane.columns[1:] else [live]
         for pane in view.panes
     ]
     legend = {
@@ -158,11 +175,13 @@ def live_chart(view: View) -> Any:
     legend |= {lines(panels[0])[0][0]: (style.GHOST, [5, 3]), OBSERVED: (style.OBSERVED, [1, 0])}
     values: dict[str, Any] = {
         "curves": [rounded(table[column]) for column in view.drawn],
-        "others": [rounded(other[column]) for column in view.drawn if view.versus],
+        "others": [rounded(other[column]) for column in view.drawn if view.gray_moves],
         "apart": view.apart(table, other),
         "events": event_days(view.events, model),
         "last": min(model.days, view.until),
     }
+    if view.draws is not None:
+        values["draws"] = [[rounded(run) for _, run in view.draws[c].items()] for c in view.drawn]
     longest = max([model.days, *(max(c.stops) for c in view.controls if c.key == "days")])
     longest = min(longest, view.until)
     columns, layers, first = min(2, len(panels)), [], 0

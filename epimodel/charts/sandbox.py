@@ -10,9 +10,9 @@ from typing import Any
 from urllib.parse import parse_qsl, urlencode
 
 from .. import data as bundled
-from ..inputs.quantities import ParameterError, unknown
-from ..model.parameters import Parameters
-from ..model.scenarios import scenario, scenarios
+from ..atkeson.parameters import Parameters
+from ..atkeson.scenarios import scenario, scenarios
+from ..checks.quantities import ParameterError, unknown
 from . import page
 from .explorer import Explorer
 
@@ -48,7 +48,7 @@ class Sandbox(Explorer):
         )
         self._view.extras.update(self._extras(base))
         if link:
-            self._dashboard.move(self._read(link))
+            self._first = self._read(link)
 
     @property
     def link(self) -> str:
@@ -68,10 +68,10 @@ class Sandbox(Explorer):
                 f"it should end in v={VERSION}."
             )
         controls = {control.key: control for control in self._view.controls}
-        for key in texts.keys() - controls.keys():
-            raise ParameterError(unknown("setting", key, controls))
-        parameters = scenario(BASE).replace(**texts)
-        values = parameters.values() | {"response": parameters.response}
+        for key in texts:
+            if key not in controls:
+                raise ParameterError(unknown("setting", key, controls))
+        values = page.settings(scenario(BASE).replace(**texts))
         return {key: values[key] for key in texts}
 
     def _extras(self, base: Parameters) -> dict[str, Any]:

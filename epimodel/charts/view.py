@@ -1,4 +1,4 @@
-"""A plain description of an explorer. `widgets` shows it under a kernel, and `page` as HTML."""
+"""A plain description of an explorer. `page` writes it as HTML, for the book or a notebook."""
 
 from __future__ import annotations
 
@@ -10,12 +10,14 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from ..inputs import values as parts
+from ..checks import values as parts
+from ..figures.panel import Panel
 from ..model.definition import Model
-from ..model.parameters import Parameters
-from ..model.run import Run, solved
+from ..model.hints import Event
+from ..running.run import Run
+from ..running.stochastic_runs import RandomRuns
+from ..tracing.problem import Problem
 from .controls import Control
-from .panel import Panel
 
 Table = Mapping[str, Any]
 
@@ -28,23 +30,16 @@ class Pane(NamedTuple):
     stretches: bool
 
 
-class Event(NamedTuple):
-    """A mark on the time axis, at a day or a parameter's date, unless `switch` is at `off`."""
-
-    label: str
-    at: str | float
-    switch: str = ""
-    off: float = 0
-
-
 @dataclass(frozen=True, eq=False)
 class View:
-    """`start` is the run at the controls' homes.
+    """`start` is the run at the controls' homes, and `other` is the gray one beside it.
 
-    The gray curves are that run, or else the present settings with the changes in `versus`.
+    As a control moves, the gray run stays, up to the present horizon. If there are changes in
+    `versus`, it has the present settings with those instead.
     """
 
     start: Run
+    other: Run
     controls: Sequence[Control]
     panes: Sequence[Pane]
     readings: Sequence[Mapping[str, Any]]
@@ -54,6 +49,8 @@ class View:
     caption: str
     alt: str
     until: int  # the last day that is drawn, if the run goes on
+    problems: Mapping[str, Problem]  # for each setting of the choices that change the equations
+    draws: RandomRuns | None = None
     extras: dict[str, Any] = field(default_factory=dict)  # more for the page's scripts
 
     @property
@@ -66,20 +63,20 @@ class View:
         """The column of each live curve."""
         return [column for pane in self.panes for column in pane.columns]
 
+    @property
+    def gray_moves(self) -> bool:
+        """Whether a control can change the gray curves."""
+        return bool(self.versus) or any(control.key == "days" for control in self.controls)
+
     def apart(self, table: Table, other: Table) -> bool:
         """Whether a gray curve can be seen. It gets no label while it lies under the live one."""
         return any(not np.array_equal(table[column], other[column]) for column in self.drawn)
-
-    def other(self, run: Run) -> Run:
-        """The run that is drawn in gray beside `run`."""
-        return solved(run.parameters.replace(**self.versus)) if self.versus else self.start
 
 
 def arrays_of(run: Run) -> Table:
     """Every column of a run, with each variant's share as "alpha_share" and so on."""
     shares = run.variant_shares
-    keys = ["original", *(v.key for v in run.parameters.variants)] if len(shares.columns) else []
-    names = [*run.frame.columns, *(f"{key}_share" for key in keys)]
+    names = [*run.frame.columns, *run.parameters.hints.variants]
     return dict(zip(names, [*run.frame.to_numpy().T, *shares.to_numpy().T], strict=True))
 
 
@@ -106,19 +103,14 @@ def span(curves: Sequence[Any], room: float = 1) -> tuple[float, float]:
 
 def events_of(model: Model, moved: Sequence[str]) -> list[Event]:
     """What happens when, among the things that are in play or that a control can bring in."""
-    values, found = model.values(), []
-    if isinstance(model, Parameters):
-        found = [
-            Event("Fatigue", "fatigue_date", "fatigue_size", 1),
-            Event("Policy on", "mitigation_start", "mitigation"),
-            Event("Policy off", "mitigation_end", "mitigation"),
-            Event("Vaccine", "vaccination_start", "vaccination_rate"),
-            *(Event(variant.name, f"{variant.key}_arrival") for variant in model.variants),
-        ]
-        found = [e for e in found if e.switch in moved or values.get(e.switch) != e.off]
-        found = [e for e in found if not isinstance(values.get(e.switch), parts.Schedule)]
-    else:
-        found = [Event(model.describe(j)[0], j) for j in model.jumps if isinstance(j, str)]
+    values = model.values()
+    found = [
+        event
+        for event in model.hints.events
+        if (event.switch in moved or values.get(event.switch) != event.off)
+        and not isinstance(values.get(event.switch), parts.Schedule)
+    ]
+    found += [Event(model.describe(j)[0], j) for j in model.jumps if isinstance(j, str)]
     for name, value in values.items():
         if isinstance(value, parts.Schedule) and len(value.steps) <= 6:
             label = f"{model.quantity(name).label} changes"

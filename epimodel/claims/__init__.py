@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import pandas as pd
 
-from ..charts.table import Table
-from ..inputs.quantities import unknown
+from ..checks.quantities import unknown
+from ..figures.table import Table
 from .published import CLAIMS, Claim
 
 __all__ = ["CLAIMS", "Claim", "report"]

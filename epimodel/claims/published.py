@@ -8,8 +8,8 @@ from dataclasses import dataclass
 from functools import cache
 
 from .. import extensions
-from ..model.run import Run, simulate
-from ..model.scenarios import scenario
+from ..atkeson.scenarios import scenario
+from ..running.run import Run, simulate
 
 
 @dataclass(frozen=True)

@@ -13,9 +13,10 @@ from .. import __version__
 READER_OPTIONS = {
     "column": ("NAME", "the column of deaths"),
     "kind": ("daily|cumulative", "whether each row is new deaths or a running total"),
-    "date_order": ("dmy|mdy|ymd|ym|yw", "the order of day, month and year, or months or weeks"),
+    "date_order": ("dmy|mdy|ymd|ym|yw|mmwr", "the order of a date, or months, or kind of week"),
     "decimal": (".|,", "the decimal mark"),
     "date_column": ("NAME", "the column of dates"),
+    "first_day": ("DATE", "when the earliest of some numbered days, weeks or months begins"),
     "region_column": ("NAME", "the column of regions"),
     "sheet": ("NAME", "the sheet of a workbook"),
     "encoding": ("NAME", "the text's encoding, such as cp1250"),
@@ -30,10 +31,11 @@ def _add_reader_options(parser: argparse.ArgumentParser) -> None:
     group.add_argument(
         "--where", action="append", metavar="COLUMN=VALUE", help="the rows of one group; may repeat"
     )
+    group.add_argument("--count-rows", action="store_true", help="each row is one death")
     parser.add_argument(
         "--spread-backlogs", action="store_true", help="move each backlog to the days before it"
     )
-    parser.set_defaults(reader_options=[*READER_OPTIONS, "where", "spread_backlogs"])
+    parser.set_defaults(reader_options=[*READER_OPTIONS, "where", "count_rows", "spread_backlogs"])
 
 
 def _add_file_or_region(parser: argparse.ArgumentParser) -> None:

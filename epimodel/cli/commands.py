@@ -13,10 +13,10 @@ from contextlib import contextmanager
 import pandas as pd
 
 from .. import claims, data
-from ..inputs.quantities import ParameterError
-from ..model.run import simulate
-from ..model.scenarios import scenario, scenarios
-from ..reader.parameter_file import load, save
+from ..atkeson.scenarios import scenario, scenarios
+from ..checks.quantities import ParameterError
+from ..parameter_files import load, save
+from ..running.run import simulate
 
 
 @contextmanager
@@ -98,7 +98,7 @@ def _file_or_region(args: argparse.Namespace) -> data.DeathSeries | str:
 
 
 def forecast_command(args: argparse.Namespace) -> int:
-    from ..estimation.forecasting import forecast
+    from ..covid.forecasting import forecast
 
     series = _file_or_region(args)
     with _warnings_printed():
@@ -110,7 +110,7 @@ def forecast_command(args: argparse.Namespace) -> int:
 
 
 def fit_command(args: argparse.Namespace) -> int:
-    from ..estimation.many import quiet_fit  # SciPy's optimizers are slow to load
+    from ..covid.many_fits import quiet_fit  # SciPy's optimizers are slow to load
 
     series = _file_or_region(args)
     names = ("scenario", "population", "start", "end", "starts", "seed")
@@ -152,7 +152,7 @@ def download_command(args: argparse.Namespace) -> int:
 
 def hints() -> dict[str, str]:
     """The parts of a command's help that the library has to be loaded for."""
-    from ..estimation.fitting import FREE
+    from ..covid.fits import FREE
 
     keys = ", ".join([*scenario("nber/us").values(), "response", "model"])
     return {"run": f"Keys: {keys}.", "fit": f"By default these are free: {', '.join(FREE)}."}

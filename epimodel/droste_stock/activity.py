@@ -7,7 +7,7 @@ import pandas as pd
 from scipy.interpolate import CubicSpline
 
 from .. import data
-from ..inputs.quantities import ParameterError
+from ..checks.quantities import ParameterError
 
 
 def daily_hours(indicator: pd.Series | None = None) -> pd.Series:

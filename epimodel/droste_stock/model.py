@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from ..inputs.quantities import ParameterError, Quantity, as_date
+from ..checks.quantities import ParameterError, as_date, whole_between
 
 POPULATION, STEPS = 328e6, 14
 SIGMA, GAMMA = 1 / 4.87, 1 / 5
@@ -64,7 +64,7 @@ def predict(coefficients: Coefficients, start: Any, days: int, dead: float = 0) 
             f"{c} with dead = {dead} cannot be run: use finite numbers, and counts of people that "
             f"are not negative and add up to at most {POPULATION:,.0f}."
         )
-    days = Quantity("", "", "days", "", 1, 36_525, kind="integer").check("days", days)
+    days = whole_between("days", days, 1, 36_525, "days")
     dates = pd.date_range(as_date("start", start), periods=days, name="date")
     columns = ["daily_deaths", "activity", "susceptible"]
     return pd.DataFrame(path(c, calendar(dates), dead), dates, columns)

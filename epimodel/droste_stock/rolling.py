@@ -11,9 +11,9 @@ import numpy as np
 import pandas as pd
 from scipy.optimize import least_squares
 
-from ..estimation.doubts import FitWarning
-from ..estimation.target import deaths_of
-from ..inputs.quantities import ParameterError, Quantity, as_date
+from ..checks.quantities import ParameterError, as_date, number_between, whole_between
+from ..covid.death_series import deaths_of
+from ..fitting.fit_warnings import FitWarning
 from .activity import daily, daily_hours
 from .model import FIRST, GAMMA, LAST, Coefficients, calendar, path
 
@@ -161,7 +161,7 @@ class Rolling:
         A window slides a day at a time, at estimates interpolated between the fitted ones. The
         derivatives and residuals of its middle day are pooled, and scaled to one window's length.
         """
-        order = Quantity("", "", "", "", 1, 4, kind="integer").check("order", order)
+        order = whole_between("order", order, 1, 4)
         if order not in self._errors:
             self._errors[order] = self._standard_errors(order)
         return self._errors[order].copy()
@@ -211,7 +211,7 @@ class Rolling:
 
 
 def _period(start: Any, end: Any, weeks: int) -> tuple[pd.Timestamp, pd.Timestamp, int]:
-    days = 7 * Quantity("", "", "weeks", "", 2, 520, kind="integer").check("weeks", weeks)
+    days = 7 * whole_between("weeks", weeks, 2, 520, "weeks")
     first, last = pd.Timestamp(as_date("start", start)), pd.Timestamp(as_date("end", end))
     if (last - first).days + 1 < days:
         raise ParameterError(
@@ -263,5 +263,5 @@ def estimate_window(
     """Estimate one window of the appendix's sample, perhaps with `beta1` held at a given value."""
     first, _, days = _period(start, LAST, weeks)
     if beta1 is not None:
-        beta1 = Quantity("", "", "", "", LOW[1], HIGH[1]).check("beta1", beta1)
+        beta1 = number_between("beta1", beta1, LOW[1], HIGH[1])
     return _fit(_Sample(deaths, activity, min(first, FIRST), LAST), first, days, beta1)

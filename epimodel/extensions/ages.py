@@ -6,16 +6,20 @@ a row for each strain too. With identical groups it gives his run.
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from types import SimpleNamespace
 from typing import Any
 
 import numpy as np
 
-from ..inputs.quantities import ParameterError
-from ..model import equations
+from ..atkeson import equations
+from ..atkeson.forms import ORIGINAL, Form
+from ..atkeson.hints.declared import GRADUAL
+from ..atkeson.parameters import Parameters
+from ..atkeson.scenarios import resolve
+from ..checks.quantities import ParameterError
 from ..model.definition import Model
-from ..model.parameters import Parameters
-from ..model.scenarios import resolve
+from ..model.hints import Hints
 
 GROUPS = ["Under 50", "50 to 64", "65 and over"]
 # Americans in each decade of age, in millions, from the covasim package. The last is 80 to 89 here.
@@ -50,16 +54,17 @@ def by_age(scenario: Any = "2023/baseline", /, **changes: Any) -> Model:
     kappa, `contacts` is how many people it meets, and `vaccination_rate` is its own. `own_age` is
     the share of contacts kept within a group. By default, only `share` and `risk` differ by age.
 
-    It also has the scenario's `r0`, `kappa`, `fatality_rate`, `waning_rate`, season and fatigue. It
-    reports `daily_deaths`, the `oldest_share` of them, and `cumulative_deaths`, and by group
-    `deaths`, `dead` and `infected`.
+    It also has the scenario's `r0`, `kappa`, `fatality_rate`, `waning_rate`, season and fatigue. If
+    the scenario's `response` is a function, each group applies it with its own kappa. It reports
+    `daily_deaths`, the `oldest_share` of them, and `cumulative_deaths`, and by group `deaths`,
+    `dead` and `infected`.
     """
     base = resolve(scenario)
     plain = all(isinstance(v, float) for v in (base.mitigation, base.vaccination_rate))
-    if not (base.model == "seihr" and base.response == "exponential" and plain):
+    if not (base.model == "seihr" and base.response != "weitz" and plain):
         raise ParameterError(
-            "by_age needs the SEIHR model with the exponential response and no schedule. Give a "
-            "schedule of vaccination to by_age itself."
+            "by_age needs the SEIHR model with no schedule, and the exponential response or a "
+            "function. Give a schedule of vaccination to by_age itself."
         )
     values, ones = base.values(), [1, 1, 1]
     own = {"share": SHARES, "risk": RISKS, "caution": ones, "contacts": ones, "own_age": 0}
@@ -85,61 +90,50 @@ def by_age(scenario: Any = "2023/baseline", /, **changes: Any) -> Model:
         labels=labels,
         units={"vaccination_rate": "a day", "caution": "× κ"},
         ranges=ranges,
+        hints=Hints(people=base.population, gradual=GRADUAL),
     ).replace(**changes)
 
 
 class _Equations:
-    """The equations, with what the scenario holds fixed."""
+    """Atkeson's flows, with each group's own force of infection and fatality rates."""
 
     def __init__(self, base: Parameters) -> None:
-        self.base, self.count = base, len(base.variants) + 1
-        self.fixed = SimpleNamespace(**base.problem().numbers)
+        self.base, self.fixed = base, base.problem().numbers
+        self.form = Form("seihr", "exponential", tuple(variant.key for variant in base.variants))
 
-    def strains(self, name: str, original: Any) -> Any:
-        values = (getattr(variant, name) for variant in self.base.variants)
-        return np.array([original, *(original if v is None else v for v in values)])[:, None]
+    def whole(self, p: Any) -> Any:
+        """`p` with what the scenario holds fixed, and with a row for each strain."""
+        whole = self.form.extended(SimpleNamespace(**{**self.fixed, **vars(p)}))
+        strains = whole.strains
+        for name in [*ORIGINAL, "seed"]:
+            setattr(strains, name, getattr(strains, name)[:, None])
+        strains.fatality_rate = strains.fatality_rate * p.risk
+        strains.breakthrough_fatality_rate = strains.breakthrough_fatality_rate * p.risk
+        return whole
 
     def initial(self, p: Any) -> dict[str, Any]:
-        few, share = self.base.initial_exposed / self.base.population, p.share / p.share.sum()
-        none, first = np.zeros((self.count, 3)), np.eye(self.count, 1) * few * share
-        empty = dict.fromkeys(["H", "R", "R_O", "D", "infections"], np.zeros(3))
-        return {"S": (1 - few) * share, "E": first, "I": none, "Eb": none, "Ib": none, **empty}
+        share = p.share / p.share.sum()
+        first = equations.initial(self.whole(p)) | {"infections": 0}
+        return {name: np.multiply.outer(value, share) for name, value in first.items()}
 
-    def rates(self, t: Any, x: Any, p: Any) -> dict[str, Any]:
-        fixed, share = self.fixed, p.share / p.share.sum()
-        sigma, gamma, xi = fixed.onset_rate, fixed.recovery_rate, p.waning_rate
-        deaths = x.H / fixed.death_delay  # H holds only those who will die
-        activity = np.exp(-p.caution * equations.kappa(t, p) * deaths.sum() / 2)
-        beta = gamma * p.r0 * np.exp(equations.season(t, p) - equations.mitigation(t, fixed))
+    def activity(self, alarm: Any) -> Any:
+        """How much each group goes out. A meeting takes two, so it is the root of the response."""
+        if callable(response := self.base.response):
+            return np.sqrt(np.array([response(each) for each in np.maximum(alarm, 0)]))
+        return np.exp(-alarm / 2)
+
+    def rates(self, t: Any, x: Any, p: Any) -> Mapping[str, Any]:
+        p, share = self.whole(p), p.share / p.share.sum()
+        deaths = equations.death_rate(x, p).sum()
+        activity = self.activity(p.caution * equations.kappa(t, p) * deaths)
+        beta = p.recovery_rate * p.r0 * np.exp(equations.season(t, p) - equations.mitigation(t, p))
         met = (activity * (x.I + x.Ib) / share) @ mixing(p).T
-        force = self.strains("transmissibility", 1) * beta * activity * met
-
-        escape = self.strains("immune_escape", 0)
-        first, again = force * x.S, force * escape * x.R
-        days = [getattr(fixed, f"{v.key}_arrival") for v in self.base.variants]
-        arriving = np.array([0, *((t >= day) & (t < day + fixed.seed_days) for day in days)])
-        seed = arriving[:, None] * x.S / x.S.sum() / fixed.population
-        fatal = self.strains("fatality_rate", p.fatality_rate) * x.I
-        fatal = gamma * p.risk * (fatal + self.strains("breakthrough_fatality_rate", 0) * x.Ib)
-        mild = gamma * (x.I + x.Ib) - fatal / fixed.hospital_fatality
-        survivors = (1 / fixed.hospital_fatality - 1) * deaths
-        vaccinated = p.vaccination_rate * (t >= p.vaccination_start) * x.S
-        to_R = ((escape == 0) * mild).sum(axis=0) + survivors + vaccinated
-        return {
-            "S": xi * (x.R + x.R_O) - (first + seed).sum(axis=0) - vaccinated,
-            "E": first + seed - sigma * x.E,
-            "I": sigma * x.E - gamma * x.I,
-            "Eb": again - sigma * x.Eb,
-            "Ib": sigma * x.Eb - gamma * x.Ib,
-            "H": fatal.sum(axis=0) - deaths,
-            "R": to_R - again.sum(axis=0) - xi * x.R,
-            "R_O": ((escape > 0) * mild).sum(axis=0) - xi * x.R_O,
-            "D": deaths,
-            "infections": (first + again + seed).sum(axis=0),
-        }
+        force = p.strains.transmissibility * beta * activity * met
+        return equations.seihr_flows(t, x, p, force)
 
     def report(self, t: Any, x: Any, p: Any) -> dict[str, Any]:
-        deaths, dead = (self.base.population * v for v in (x.H / self.base.death_delay, x.D))
+        deaths = self.base.population * equations.death_rate(x, self.whole(p))
+        dead = self.base.population * x.D
         totals = {"daily_deaths": deaths.sum(), "cumulative_deaths": dead.sum()}
         some = deaths + 1e-30 * p.share * p.risk  # so that day 0 has a share too
         totals["oldest_share"] = some[2] / np.maximum(some.sum(), equations.TINY)

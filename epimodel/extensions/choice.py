@@ -18,11 +18,14 @@ import numpy as np
 import pandas as pd
 from scipy.optimize import minimize
 
-from ..inputs.quantities import ParameterError, declare, quantities, unknown
-from ..lazy import Plots
+from ..checks.quantities import ParameterError, declare, quantities, unknown
+from ..figures.choosing import panels_of
+from ..figures.panel import Panel
+from ..figures.plottable import Plots
+from ..model.definition import Model
 from ..solvers.failures import SolverError
+from ..tracing.problem import Array
 
-Array = Any
 FORGOTTEN = 9  # the horizon is the day that counts for exp(-9) of today
 
 
@@ -55,8 +58,15 @@ class Outcome(Plots):
         """Both costs together."""
         return self.health + self.distancing
 
+    def panels(self, show: Any, options: dict[str, Any]) -> list[Panel]:
+        """What `plot` draws: by default, activity."""
+        return panels_of(self.frame, show or "activity", options)
+
     def __getitem__(self, column: str) -> pd.Series:
         return self.frame[column]
+
+    def __contains__(self, column: object) -> bool:
+        return column in self.frame
 
     def __repr__(self) -> str:
         return (
@@ -98,8 +108,9 @@ class Economy:
 
     def replace(self, /, **changes: Any) -> Economy:
         """A copy with some values changed: `Economy().replace(wait=3)`."""
-        for name in changes.keys() - vars(self).keys():
-            raise ParameterError(unknown("parameter", name, vars(self)))
+        for name in changes:
+            if name not in vars(self):
+                raise ParameterError(unknown("parameter", name, vars(self)))
         return dataclasses.replace(self, **changes)
 
     @property
@@ -112,7 +123,9 @@ class Economy:
         grid = _Grid(self, stretch=1)
         days = grid.middles.tolist()
         levels = np.array([activity(t) if callable(activity) else activity for t in days], float)
-        for at in np.flatnonzero(~((levels > 0) & (levels <= 1.5))):
+        wrong = ~((levels > 0) & (levels <= 1.5))
+        if wrong.any():
+            at = wrong.argmax()
             raise ParameterError(
                 f"The activity on day {days[at]:g} is {levels[at]:g}: give a share of normal, "
                 "above 0, such as 0.8."
@@ -136,6 +149,33 @@ class Economy:
         return _Grid(self).outcome(_best_path(self, min(0.97 / math.sqrt(self.r0), 1)))
 
 
+def transmission(economy: Economy, activity: Any) -> Any:
+    """Beta, when everyone is at some activity. A meeting takes two."""
+    return economy.r0 * economy.gamma * activity**2
+
+
+def two_levels(economy: Economy, people: float, first: float, length: float, later: float) -> Model:
+    """The economy as a `Model`, which a page can solve, under one policy and then another.
+
+    Activity is `first` percent for `length` days, and then `later`. I is in logs, since it may fall
+    very far and come back.
+    """
+
+    def rates(t: Any, x: Any, p: Any) -> dict[str, Any]:
+        activity, I = np.where(t < p.length, p.first, p.later) / 100, np.exp(x.log_I)
+        beta, weight = transmission(economy, activity), np.exp(-p.impatience * t)
+        return {
+            "S": -beta * x.S * I,
+            "log_I": beta * x.S - economy.gamma,
+            "deaths": weight * people * economy.fatality * economy.gamma * I,
+            "distancing": weight * economy.consumption * (x.S + I) * loss(activity),
+        }
+
+    start = {"S": economy.susceptible, "log_I": math.log(economy.infected)}
+    policy = {"first": first, "length": length, "later": later, "impatience": economy.impatience}
+    return Model(rates, start | {"deaths": 0, "distancing": 0}, policy)
+
+
 @lru_cache(maxsize=256)
 def _best_path(economy: Economy, first: float) -> Array:
     """Follow the slopes downhill, from one level of activity on every day."""
@@ -147,7 +187,8 @@ def _best_path(economy: Economy, first: float) -> Array:
         return total, slopes / scale
 
     bounds, options = np.c_[0.02 * scale, scale], {"ftol": 1e-10, "maxcor": 30}
-    return minimize(cost, first * scale, jac=True, bounds=bounds, options=options).x / scale
+    found = minimize(cost, first * scale, jac=True, bounds=bounds, options=options)
+    return np.array(found.x / scale)
 
 
 class _Grid:
@@ -166,7 +207,8 @@ class _Grid:
         """S at both ends of each step, and I at its middle. They take turns; I moves in logs."""
         gamma, rows = self.economy.gamma, []
         S, log_I = self.economy.susceptible, math.log(self.economy.infected)
-        for beta, h in zip((self.beta * activity**2).tolist(), self.steps.tolist(), strict=True):
+        betas = transmission(self.economy, activity).tolist()
+        for beta, h in zip(betas, self.steps.tolist(), strict=True):
             log_I += h / 2 * (beta * S - gamma)
             I = math.exp(min(log_I, 0))
             after = S * math.exp(-beta * I * h)
@@ -183,7 +225,7 @@ class _Grid:
         """
         (before, after, I), gamma = self.epidemic(activity), self.economy.gamma
         rate, well, ill, gaps = self.economy.impatience, 0.0, self.price, []
-        columns = loss(activity), self.beta * activity**2 * I, self.steps
+        columns = loss(activity), transmission(self.economy, activity) * I, self.steps
         for lost, hazard, h in zip(*(column[::-1].tolist() for column in columns), strict=True):
             ill_goal = (lost + gamma * self.price) / (gamma + rate)
             ill_fade = math.exp(-(gamma + rate) * h / 2)
@@ -193,14 +235,14 @@ class _Grid:
             gaps.append(ill - well)
             well, ill = goal + (well - goal) * fade, ill_goal + (ill - ill_goal) * ill_fade
         S = (before + after) / 2
-        return chosen(np.maximum(gaps[::-1], 0) * self.beta * I * S / (S + I))
+        return np.array(chosen(np.maximum(gaps[::-1], 0) * self.beta * I * S / (S + I)))
 
     def cost_and_slopes(self, activity: Array) -> tuple[float, Array]:
         """The cost in days of consumption, and by the chain rule, its slope in each activity."""
         (before, after, I), lost = self.epidemic(activity), loss(activity)
         choosing, toll = (before + after) / 2 + I, self.economy.gamma * self.price
         direct = self.weights * lost / 2, self.weights * (lost + toll)
-        columns = before, after, I, self.beta * activity**2, self.steps, *direct
+        columns = before, after, I, transmission(self.economy, activity), self.steps, *direct
         by_S, by_log_I, by_beta = 0.0, 0.0, []
         for S, end, i, beta, h, of_S, of_I in np.transpose(columns)[::-1].tolist():
             by_S += of_S + by_log_I * h / 2 * beta

@@ -2,27 +2,26 @@
 
 from __future__ import annotations
 
-from functools import cache, cached_property
+from functools import cache
+from itertools import pairwise
 from typing import Any
 
-import ipywidgets as widgets
-import numpy as np
 import pandas as pd
 
-from ..charts import Figure, Panel, markup
-from ..charts.drawing import rounded
-from ..charts.figure import image
-from ..charts.showing import ADVICE, show_html, show_live
-from ..charts.still import Still
-from ..extensions.choice import FORGOTTEN, Economy, Outcome, loss
-from ..model.definition import Model
-from ..solvers.browser import exported
+from ..charts import Figure, Panel
+from ..charts.showing import show, still_of
+from ..extensions.choice import FORGOTTEN, Economy, Outcome, two_levels
+from ..figures import markup
+from ..figures.drawing import rounded
+from ..figures.figure import image
+from ..tracing.javascript import exported
 
 PEOPLE, SHOWN = 330e6, 730
 THEIRS = Economy()
 LIVES = {"$1 million": 1e6, "$3.9 million": THEIRS.life * THEIRS.consumption, "$10 million": 1e7}
 WAITS = {"6 months": 0.5, "18 months": THEIRS.wait, "4 years": 4}
-TRACED = (0, 1e5, 5e5, 1.5e6, 2e6, 3e6, 5e6, 6e6, 8e6, 1e8)  # more values, for the frontier
+HIGHEST = 1e8  # dollars a life, where the frontier ends
+SLACK = 0.004  # the most that the drawn frontier lies below the true one, in shares of its height
 SLIDERS = {  # the label, the stops and the unit
     "first": ("Activity at first", range(30, 101), "%"),
     "length": ("For", range(0, 731, 10), " days"),
@@ -30,18 +29,6 @@ SLIDERS = {  # the label, the stops and the unit
 }
 START = {"first": 50, "length": 60, "later": 100}
 AXES = {"x": "Lost activity, dollars a person", "y": "Deaths in a country of 330 million"}
-
-
-def _rates(t: Any, x: Any, p: Any) -> dict[str, Any]:
-    """The economy under a policy, with I in logs, since it may fall very far and come back."""
-    activity, I = np.where(t < p.length, p.first, p.later) / 100, np.exp(x.log_I)
-    beta, weight = THEIRS.r0 * THEIRS.gamma * activity**2, np.exp(-p.impatience * t)
-    return {
-        "S": -beta * x.S * I,
-        "log_I": beta * x.S - THEIRS.gamma,
-        "deaths": weight * PEOPLE * THEIRS.fatality * THEIRS.gamma * I,
-        "distancing": weight * THEIRS.consumption * (x.S + I) * loss(activity),
-    }
 
 
 @cache
@@ -53,8 +40,27 @@ def _spot(outcome: Outcome) -> tuple[float, float]:
     return outcome.distancing, PEOPLE * outcome.deaths
 
 
+def _between(wait: float, low: float, high: float) -> list[tuple[float, float]]:
+    """The frontier's corners between the plans for two values of a life.
+
+    At either value, no policy costs less than the plan. So none lies below the line of equal cost
+    through that plan, and we follow those two lines. A chord would pass above policies that exist.
+    """
+    (x0, y0), (x1, y1) = _spot(_planned(wait, low)), _spot(_planned(wait, high))
+    y = (PEOPLE * (x1 - x0) + high * y1 - low * y0) / (high - low)  # where the two lines cross
+    x = x0 + low * (y0 - y) / PEOPLE
+    chord = y0 + (y1 - y0) * (x - x0) / (x1 - x0)
+    if chord - y < SLACK * _spot(_planned(wait, 0))[1]:
+        return [(x, y)]
+    middle = PEOPLE * (x1 - x0) / (y0 - y1)  # the value at which both plans cost the same
+    return [*_between(wait, low, middle), *_between(wait, middle, high)]
+
+
+@cache
 def _frontier(wait: float) -> list[tuple[float, float]]:
-    return sorted(_spot(_planned(wait, dollars)) for dollars in [*TRACED, *LIVES.values()])
+    values = [0, *LIVES.values(), HIGHEST]
+    corners = [spot for low, high in pairwise(values) for spot in _between(wait, low, high)]
+    return [_spot(_planned(wait, 0)), *corners, _spot(_planned(wait, HIGHEST))]
 
 
 @cache
@@ -84,41 +90,14 @@ def _figure(wait: float, dollars: float, first: float, length: float, later: flo
 class Frontier:
     """Set a policy in `extensions.Economy`, and see it beside the best that can be done.
 
-    On the book's page the planner and the households are solved in advance. Your policy is live.
+    The planner and the households are solved in advance. Your policy is live.
     """
-
-    @cached_property
-    def _widget(self) -> Any:
-        controls = {
-            "dollars": widgets.ToggleButtons(
-                options=list(LIVES.items()), index=1, description="A life"
-            ),
-            "wait": widgets.ToggleButtons(
-                options=list(WAITS.items()), index=1, description="Mean wait"
-            ),
-        }
-        for key, (label, stops, unit) in SLIDERS.items():
-            options = [(f"{stop}{unit}", stop) for stop in stops]
-            controls[key] = widgets.SelectionSlider(
-                options=options, value=START[key], description=label, continuous_update=False
-            )
-            controls[key].style.description_width = "initial"
-        view = widgets.HTML()
-
-        def draw(_: Any = None) -> None:
-            view.value = image(_figure(**{key: each.value for key, each in controls.items()}))
-
-        for each in controls.values():
-            each.observe(draw, "value")
-        draw()
-        return widgets.VBox([*controls.values(), view])
 
     def __repr__(self) -> str:
         return "Game: set a policy beside the planner's"
 
     def _payload(self) -> dict[str, Any]:
-        first = {"S": THEIRS.susceptible, "log_I": np.log(THEIRS.infected), "deaths": 0}
-        model = Model(_rates, first | {"distancing": 0}, START | {"impatience": 0.002})
+        model = two_levels(THEIRS, PEOPLE, **START)
         worlds = []
         for wait in WAITS.values():
             rate = THEIRS.replace(wait=wait).impatience
@@ -154,9 +133,6 @@ class Frontier:
 
     def _ipython_display_(self) -> None:
         figure = _figure(THEIRS.wait, LIVES["$3.9 million"], **START)
-        if not markup.in_book():
-            spec = figure.chart.to_dict(validate=False)
-            still = Still.of_chart(spec, "A lockdown of 60 days.", ADVICE)
-            return show_live(self._widget, repr(self), still.bundle("Picture", figure.alt))
         body = f'<div class="epi-static">{image(figure)}</div>{markup.embedded(self._payload())}'
-        return show_html(markup.framed("epi-frontier", body))
+        fragment = markup.framed("epi-frontier", body)
+        show(fragment, repr(self), lambda: still_of(figure, "A lockdown of 60 days."))

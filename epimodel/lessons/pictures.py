@@ -5,9 +5,9 @@ from __future__ import annotations
 import numpy as np
 import pandas as pd
 
-from ..inputs.quantities import ParameterError
-from ..model.run import Run
-from .svg import BLUE, GREEN, INK, MUTED, ORANGE, PINK, Picture, canvas, head, tag, text
+from ..checks.quantities import ParameterError
+from ..figures.svg import BLUE, GREEN, INK, MUTED, ORANGE, PINK, Picture, canvas, head, tag, text
+from ..running.run import Run
 
 DOT = 10_000  # people
 ROWS = 10

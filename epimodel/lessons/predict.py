@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import hashlib
+import json
 import textwrap
 from collections.abc import Mapping
 from html import escape
@@ -9,12 +11,16 @@ from typing import Any
 
 import pandas as pd
 
-from ..charts import markup
-from ..charts.drawing import rounded
-from ..charts.quick import plot
-from ..charts.still import Still
 from ..charts.view import ceiling
-from ..inputs.quantities import ParameterError, show_number
+from ..checks.quantities import ParameterError, show_number
+from ..figures import markup
+from ..figures.drawing import rounded
+from ..figures.images import Still
+from ..figures.plotting import plot
+
+
+def _stated(result: str) -> str:
+    return f"<p><b>The result:</b> {escape(result)}</p>"
 
 
 class Predict:
@@ -22,7 +28,8 @@ class Predict:
 
     On the book's page the reader commits to a guess, and then sees it beside the result. Until then
     what follows is veiled. A fold just after it, `<details class="epi-why">`, opens with the
-    result. In a notebook, or with no JavaScript, the result is folded. Nothing is stored or sent.
+    result. The reader's browser remembers the guess, and nothing is sent. In a notebook, or with no
+    JavaScript, the result is folded.
     """
 
     def __init__(
@@ -39,7 +46,7 @@ class Predict:
             raise ParameterError(f"Exactly one option must be true, and these are: {right}.")
         items = "".join(f"<li>{escape(text)}</li>" for text in options)
         payload = {"kind": "choice", "options": list(options), "answer": right[0]}
-        return cls(question, f"<ul>{items}</ul>", f"<p>{escape(right[0])}</p>", payload)
+        return cls(question, f"<ul>{items}</ul>", _stated(right[0]), payload)
 
     @classmethod
     def number(
@@ -51,7 +58,7 @@ class Predict:
         values = {name: float(f"{v:.3g}") for name, v in {**(marks or {}), "": answer}.items()}
         answer = values.pop("")
         payload = {"kind": "number", "answer": answer, "unit": unit, "marks": values}
-        return cls(question, "", f"<p>{escape(f'{show_number(answer)} {unit}')}</p>", payload)
+        return cls(question, "", _stated(f"{show_number(answer)} {unit}"), payload)
 
     @classmethod
     def curve(
@@ -67,7 +74,7 @@ class Predict:
     ) -> Predict:
         """Draw a daily series from the date `since`. Its past and the curves `beside` it are shown.
 
-        Give a `top` that does not give the answer away.
+        Give a `top` that does not give the answer away. It is raised if the answer lies above it.
         """
         known = len(answer[:since]) - 1
         daily = set(answer.index.diff()[1:]) == {pd.Timedelta(days=1)}
@@ -76,7 +83,8 @@ class Predict:
                 f"The answer needs a value a day, to 12 days or more past {since}."
             )
         beside = {label: curve.reindex(answer.index) for label, curve in (beside or {}).items()}
-        top = float(top or ceiling(2 * answer.max()))
+        if not top or top < answer.iloc[known:].max():
+            top = ceiling(2 * answer.max())
         figures = (
             plot({name: curve, **beside}, y=y, top=top, until=answer.index[-1])
             for curve in (answer[:since], answer)
@@ -88,9 +96,16 @@ class Predict:
             "answer": rounded(answer),
             "beside": {label: rounded(curve) for label, curve in beside.items()},
             "start": answer.index[0].date().isoformat(),
-            **{"known": known, "top": top, "y": y, "name": name},
+            **{"known": known, "top": float(top), "y": y, "name": name},
         }
         return cls(question, *pictures, payload, part)
+
+    def _id(self) -> str:
+        """A digest of what is asked, under which a guess is stored. The answer is no part of it."""
+        payload = self._payload
+        terms = [payload.get(key) for key in ("kind", "options", "unit", "y", "start", "known")]
+        days = len(payload["answer"]) if payload["kind"] == "curve" else None
+        return hashlib.sha256(json.dumps([self._question, *terms, days]).encode()).hexdigest()[:12]
 
     def __repr__(self) -> str:
         options = self._payload.get("options", [])
@@ -111,5 +126,5 @@ class Predict:
             f'<p class="epi-question"><b>Predict.</b> {escape(self._question)}</p>'
             f'<div class="epi-static">{self._setting}{fold}</div>'
         )
-        payload = markup.embedded(self._payload) if markup.in_book() else ""
+        payload = markup.embedded(self._payload | {"id": self._id()}) if markup.in_book() else ""
         return markup.framed("epi-predict", body + payload)

@@ -11,10 +11,10 @@ import numpy as np
 import pandas as pd
 
 from .. import data
-from ..model.measures import ACTIVITY_ELASTICITY
-from ..model.parameters import Parameters
-from ..model.run import Run, simulate
-from ..model.scenarios import scenario
+from ..atkeson.measures import ACTIVITY_ELASTICITY
+from ..atkeson.parameters import Parameters
+from ..atkeson.scenarios import scenario
+from ..running.run import Run, simulate
 
 LEAST = 20  # percent of normal activity
 HOUSEHOLDS = "The model's households"

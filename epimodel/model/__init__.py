@@ -1,9 +1,8 @@
-"""The whole model. Read it in this order:
+"""What a model is. It needs only NumPy. Read it in this order:
 
-1. `equations`: Atkeson's equations, as the papers give them.
-2. `parameters`: each parameter's meaning, unit and range. `scenarios` has each paper's values.
-3. `measures`: what a run reports.
-4. `run`: `simulate`, and the `Run` that it returns.
-5. `definition`: `Model`, for equations of your own. `atkeson` makes Atkeson's one of them.
-6. `textbook`: SIR, and the results that have a closed form.
+1. `definition`: `Model`, which is some equations, their starting values and their parameters.
+2. `runge_kutta`: how to solve one, in thirty lines.
+3. `flows`: `Flow` and `net`, which say who moves where.
+4. `reproduction`: R0 from the flows. `closed_forms` has herd immunity and the final size.
+5. `hints`: what a model may tell the charts and the fit about itself.
 """

@@ -39,9 +39,24 @@ def _batches(amounts: pd.Series) -> pd.Series:
     for long, group in groupby(gaps.items(), lambda item: item[1] >= 5):
         run = pd.Series(dict(group))
         many = reported[run.index].median() >= 10  # too many for the zeros between to be true
-        if long and len(run) >= 3 and (many or (run % 7 == 0).all()):
+        seen = len(run) - (run.index[0] == reported.index[0])  # the first report follows no gap
+        # A few deaths can fall a week apart by chance, but hardly six times running.
+        if long and (many and seen >= 3 or seen >= 6 and (run % 7 == 0).all()):
             spans |= run.where(many & (run <= 31), 7).to_dict()
     return pd.Series(spans, pd.DatetimeIndex(list(spans)), dtype=float)
+
+
+def _skipped(gaps: pd.Series) -> pd.Series:
+    """The days covered by each daily count that follows days on which the place makes no report.
+
+    Those are blank as a habit, as weekends are: in at least half of the two weeks on either side.
+    """
+    nearby = pd.concat(
+        [gaps.shift(7 * week, freq="D") for week in (-2, -1, 1, 2)], axis=1, sort=True
+    )
+    rows = np.sort(nearby.reindex(gaps.index).to_numpy(), axis=1)  # with NaN last
+    usual = rows[np.arange(len(rows)), np.isfinite(rows).sum(axis=1) // 2]
+    return np.minimum(gaps, usual).fillna(1).clip(upper=7)
 
 
 def _periods(reports: pd.Series, kind: str, weekly: bool, notes: list[str]) -> pd.DataFrame:
@@ -69,8 +84,10 @@ def _periods(reports: pd.Series, kind: str, weekly: bool, notes: list[str]) -> p
             notes.append(f"The total starts at {total.iloc[0]:,.10g}, and those deaths {how}.")
     else:
         total, deaths = reports.cumsum(), reports
+        if not (weekly or monthly):
+            days = _skipped(gaps)
     batches = _batches(deaths.iloc[:0] if weekly or monthly else deaths)
-    batches = batches[batches > days[batches.index]]
+    batches = batches[batches > (days[batches.index] if kind == "cumulative" else 1)]
     days[batches.index] = batches
     periods = pd.DataFrame({"deaths": deaths, "days": days, "total": total})
 
@@ -87,6 +104,11 @@ def _periods(reports: pd.Series, kind: str, weekly: bool, notes: list[str]) -> p
         )
         notes.append(
             f"{period} reports{when} were spread evenly over the days that end on their dates."
+        )
+    elif (days > 1).any() and kind == "daily":
+        notes.append(
+            f"Days that are blank week after week: {(days - 1).sum():,.0f}. Their deaths were "
+            "taken to be in the next report, and share it evenly."
         )
     elif (days > 1).any():
         notes.append(
@@ -119,6 +141,27 @@ def _stopped(daily: pd.Series) -> pd.Timestamp | None:
     return last if min(weeks) * min(zeros, 28) >= 50 else None
 
 
+def _by_day(periods: pd.DataFrame, last: pd.Timestamp) -> pd.DataFrame:
+    """Each report shared evenly among its days. A day that no report covers is blank."""
+    lengths = periods["days"].astype(int).to_numpy()
+    first = periods.index[0] - (lengths[0] - 1) * DAY
+    dates = pd.date_range(first, last, name="date")
+    daily, total = np.full((2, len(dates)), np.nan)
+    ends = dates.get_indexer(periods.index) + 1
+    for end, days, deaths, after in zip(ends, lengths, periods.deaths, periods.total, strict=True):
+        days = min(days, end)
+        daily[end - days : end] = deaths / days
+        total[end - days : end] = after - deaths / days * np.arange(days)[::-1]
+        total[end - 1] = after
+    return pd.DataFrame({"daily_deaths": daily, "cumulative_deaths": total}, dates)
+
+
+def spread(counts: pd.Series) -> pd.Series:
+    """Reports of new deaths on every date, with blanks taken just as they are in a file."""
+    periods = _periods(counts, "daily", False, [])
+    return _by_day(periods, counts.last_valid_index())["daily_deaths"]
+
+
 def daily_frame(
     reports: pd.Series,
     kind: str,
@@ -132,17 +175,8 @@ def daily_frame(
     After `silent` the publisher only repeated its total.
     """
     periods = _periods(reports, kind, weekly, notes)
-    lengths = periods["days"].astype(int).to_numpy()
-    first = periods.index[0] - (lengths[0] - 1) * DAY
-    dates = pd.date_range(first, reports.last_valid_index(), name="date")
-    daily, total = np.full((2, len(dates)), np.nan)
-    ends = dates.get_indexer(periods.index) + 1
-    for end, days, deaths, after in zip(ends, lengths, periods.deaths, periods.total, strict=True):
-        days = min(days, end)
-        daily[end - days : end] = deaths / days
-        total[end - days : end] = after - deaths / days * np.arange(days)[::-1]
-        total[end - 1] = after
-    frame = pd.DataFrame({"daily_deaths": daily, "cumulative_deaths": total}, dates)
+    frame = _by_day(periods, reports.last_valid_index())
+    dates = frame.index
     frame = frame.loc[frame["cumulative_deaths"].first_valid_index() :]
     if (unknown := frame["cumulative_deaths"].isna()).any():
         notes.append(
@@ -166,6 +200,9 @@ def daily_frame(
         notes.append(f"Likely backlogs: {_listed(periods['deaths'][backlogs.index])}. {action}")
     for day, excess in backlogs.items() if spread_backlogs else []:
         _spread_back(frame, day - (periods["days"][day] - 1) * DAY, day, excess)
+    moved = [*periods.index[periods["days"] > 1], *(backlogs.index if spread_backlogs else [])]
+    if moved:  # the frame's columns inherit this, so that a forecast can warn of a slice of one
+        frame.attrs["spread_until"] = str(max(moved).date())
     return frame
 
 

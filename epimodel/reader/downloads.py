@@ -3,10 +3,13 @@
 from __future__ import annotations
 
 import hashlib
+import io
 import os
 from pathlib import Path
+from typing import Any
 
-from ..inputs.quantities import unknown
+from ..checks.quantities import unknown
+from . import limits
 from .messages import ReadError
 from .series import read
 
@@ -22,9 +25,19 @@ class DownloadError(OSError):
     """A download failed. The cache is as it was."""
 
 
+class _Draft(io.BufferedWriter):
+    """A file that a download cannot fill beyond what the reader takes."""
+
+    def write(self, block: Any, /) -> int:
+        limits.check_bytes(self.tell() + len(block))
+        return super().write(block)
+
+
 def _cause(error: Exception) -> str:
     import requests
 
+    if isinstance(error, limits.TooLarge):
+        return f"the reply is over the limit of {limits.MAX_BYTES / 1e6:g} MB"
     if isinstance(error, ReadError):
         cause = str(error).splitlines()[0].partition(". ")[2]
         return f"the reply is not the publisher's table. {cause[:-1]}"
@@ -69,7 +82,8 @@ def download(
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
         fetch = pooch.HTTPDownloader(progressbar=progress, timeout=timeout, chunk_size=1 << 16)
-        fetch(url, str(draft), None)
+        with _Draft(io.FileIO(draft, "w")) as file:
+            fetch(url, file, None)
         read(draft, "US")  # an error page must not reach the cache
         draft.replace(path)
     except (OSError, ReadError) as error:

@@ -55,15 +55,33 @@ def unrolled(sums: pd.Series, window: int) -> pd.Series | None:
     return daily if -daily.clip(upper=0).sum() <= 0.002 * daily.sum() else None
 
 
+def _cannot_be_sums(values: np.ndarray) -> bool:
+    """Whether, for any window, the days behind such sums would often be negative.
+
+    The days before the first sum are unknown, but none of them can exceed it.
+    """
+    sums = np.trim_zeros(values, "f")
+    if len(sums) < 10:
+        return False
+    changes = np.diff(sums, prepend=sums[0])
+    for window in range(2, min(31, len(sums) // 2) + 1):
+        days = np.concatenate([changes[first::window].cumsum() for first in range(window)])
+        if (days < -abs(sums[0])).sum() < max(3, len(sums) / 10):  # a few may be revisions
+            return False
+    return True
+
+
 def is_smoothed(reports: pd.Series) -> bool:
     """Whether numbers a day apart look like rolling sums or means, of any length.
 
     Raw counts differ from the next day's about as much as from those a few days on. Sums of three
-    days or more differ by 0.58 as much, or less. A sharp wave can look the same, so this is a
-    reason to ask, and no proof.
+    days or more differ by 0.58 as much, or less. A sharp wave can look the same, so unless its
+    numbers rule sums out, this is a reason to ask, and no proof.
     """
     values = reports.dropna()
     if len(values) < 10 or (values.index[-1] - values.index[0]).days > 1.1 * len(values):
+        return False
+    if _cannot_be_sums(values.to_numpy()):
         return False
     roots = np.sqrt(values.clip(lower=0))  # so that the peaks do not decide alone
 

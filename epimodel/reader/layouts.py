@@ -3,18 +3,18 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from itertools import takewhile
 from typing import Any, NamedTuple
 
-from ..inputs.quantities import unknown
+from ..checks.quantities import unknown
 from . import names as say
 from .counts import is_count, is_missing
 from .dates import is_date, one_day
-from .files import Row, Rows
+from .files import Row
 from .messages import ReadError, option, quoted, some
-from .names import DEATHS, kind_of, words
+from .names import DEATHS, words
 
 DATE = f"{say.DATE}|{say.WEEK}|{say.MONTH}"
 
@@ -72,7 +72,7 @@ def find_header(sample: list[Row]) -> Header | None:
     """The row above the first run of dates, or a row that is itself a run of dates."""
     for at, (line, cells) in enumerate(sample):
         names = [str(cell).strip() for cell in cells]
-        dated = [j for j, cell in enumerate(cells) if is_date(cell, serial=False)]
+        dated = {j for j, cell in enumerate(cells) if is_date(cell, serial=False)}
         below = [row for _, row in sample[at + 1 : at + 9]]
         under = [cell for j, cell in enumerate(below[0] if below else []) if j in dated]
         if (
@@ -81,11 +81,18 @@ def find_header(sample: list[Row]) -> Header | None:
             and not any(is_date(c, False) for c in below[0])
         ):
             return Header(line, names, [])
-        if dated or _filled(cells) < 2 or any(map(is_count, cells)) and not _named(names):
+        lone = len(cells) == 1 and say.is_just("date of death|death date", names[0])
+        if (
+            dated
+            or _filled(cells) < 2
+            and not lone
+            or any(map(is_count, cells))
+            and not _named(names)
+        ):
             continue
-        columns = []
+        columns, tabular = [], [row for row in below if _tabular(row)]
         for j, name in enumerate(names):
-            column = [row[j] for row in below if j < len(row) and _tabular(row)]
+            column = [row[j] for row in tabular if j < len(row)]
             dates = [is_date(cell, serial=bool(re.search(DATE, words(name)))) for cell in column]
             if any(dates[:3]) and 2 * sum(dates) >= len(dates):
                 columns.append(j)
@@ -117,6 +124,7 @@ class Layout:
     publisher: Publisher
     date: int | None = None
     regions: list[int] = field(default_factory=list)
+    numbers: list[int] = field(default_factory=list)
     deaths: list[int] = field(default_factory=list)  # a second one must agree with the first
     wide: list[int] = field(default_factory=list)
     beside: list[int] = field(default_factory=list)  # new deaths, whose blanks mean no report
@@ -125,10 +133,19 @@ class Layout:
     labels: list[int] = field(default_factory=list)  # what else can set rows apart
     where: dict[int, list[str]] = field(default_factory=dict)  # the labels that were asked for
     asked: bool = False  # whether the user named the column of deaths
+    place: str = ""  # the region, if only the heading of its column names it
     title: str = ""  # the file's name, which is all that says what a wide table holds
 
 
-def _column(wanted: str, names: list[str]) -> int:
+def positions(wanted: str, names: list[str]) -> list[int]:
+    """Where those of some names, between commas, are. "dateRep" may come as "DATEREP"."""
+    squeezed = [words(name).replace(" ", "") for name in names]
+    keys = wanted.replace(" ", "").split(",")
+    return [squeezed.index(key) for key in keys if key and key in squeezed]
+
+
+def column_named(wanted: str, names: list[str]) -> int:
+    """The one column that the user means."""
     found = [j for j, name in enumerate(names) if name == wanted]
     found = found or [j for j, name in enumerate(names) if words(name) == words(wanted)]
     if not found:
@@ -138,10 +155,12 @@ def _column(wanted: str, names: list[str]) -> int:
     return found[0]
 
 
-def _choose(what: str, columns: list[int], names: list[str], argument: str) -> ReadError:
+def must_choose(what: str, columns: list[int], names: list[str], argument: str) -> ReadError:
+    """The error that asks the user to choose among some columns."""
     listed = some((quoted(names[j]) for j in columns), 12)
     return ReadError(
         f"{what}: {listed}. Choose one with {option(argument, 'NAME')}.",
+        lead="",
         **{argument: [names[j] for j in columns]},
     )
 
@@ -152,24 +171,8 @@ def _date_column(header: Header, rows: list[list[Any]]) -> int:
     for pattern in (r"^date$", r"\bend", DATE):  # a week's start and end are the same week
         columns = [j for j in columns if re.search(pattern, names[j])] or columns
     if not all(one_day(row[j] for j in columns if j < len(row)) for row in rows):
-        raise _choose("Several columns hold dates", columns, header.names, "date_column")
+        raise must_choose("Several columns hold dates", columns, header.names, "date_column")
     return columns[0]
-
-
-def _death_columns(candidates: list[int], names: list[str]) -> list[int]:
-    plain = say.plainest([names[j] for j in candidates])
-    if not (counts := [j for j in candidates if names[j] in plain]):
-        raise ReadError(
-            f"No column is a plain count of deaths: {some(quoted(names[j]) for j in candidates)}. "
-            "A rate or an average cannot be turned back into one, so download the counts."
-        )
-    counts.sort(key=lambda j: ["cumulative", None, "daily"].index(kind_of(names[j])))
-    kinds = [
-        kind_of(names[j]) for j in counts
-    ]  # a pair must then agree, as a total and its changes
-    if len(counts) > 1 and (len(counts) > 2 or kinds[0] == kinds[1]):
-        raise _choose("Several columns hold deaths", sorted(counts), names, "column")
-    return counts
 
 
 def _cases_pile_up(rows: list[list[Any]]) -> bool:
@@ -180,79 +183,42 @@ def _cases_pile_up(rows: list[list[Any]]) -> bool:
 def describe(
     header: Header,
     sample: list[Row],
-    column: str | None,
     date_column: str | None,
     region_column: str | None,
     where: Sequence[tuple[str, ...]],
 ) -> Layout:
-    """Assign the columns, from the user's choices, a publisher's layout, or their names."""
+    """Tell the columns of dates, regions, other labels and numbers apart."""
     names, plain = header.names, [words(name) for name in header.names]
-    squeezed = [name.replace(" ", "") for name in plain]  # "dateRep" may come as "DATEREP"
-
-    def places(wanted: str) -> list[int]:
-        keys = wanted.replace(" ", "").split(",")
-        return [squeezed.index(key) for key in keys if key and key in squeezed]
-
     rows = [row for line, row in sample if line > header.line]
     national = plain[:3] == ["date", "cases", "deaths"] and not any(plain[3:])
     known = [*PUBLISHERS, NYT_NATIONAL] if national and _cases_pile_up(rows) else PUBLISHERS
-    found = (p for p in known if len(places(p.signature)) > p.signature.count(","))
+    found = (p for p in known if len(positions(p.signature, names)) > p.signature.count(","))
     publisher = next(found, Publisher("", ""))
-    layout = Layout(header, publisher, historic=places("historic deaths"))
-    layout.regions = [j for level in say.LEVELS for j in places(level)[:1]]
+    layout = Layout(header, publisher, historic=positions("historic deaths", names))
+    layout.regions = [j for level in say.LEVELS for j in positions(level, names)[:1]]
     if region_column:
-        layout.regions = [_column(region_column, names)]
+        layout.regions = [column_named(region_column, names)]
     for name, value in where:
-        layout.where.setdefault(_column(name, names), []).append(value)
+        layout.where.setdefault(column_named(name, names), []).append(value)
     layout.regions = [j for j in layout.regions if j not in header.dates]
     if header.dates:
-        layout.date = _column(date_column, names) if date_column else _date_column(header, rows)
+        layout.date = (
+            column_named(date_column, names) if date_column else _date_column(header, rows)
+        )
     elif not layout.regions and not is_date(names[0], serial=False):
         layout.regions = [0]
     for j in set(layout.where) & set(layout.regions):
         if layout.where[j] != ["*"]:
             raise ReadError(f"Choose from {quoted(names[j])} with {option('region', 'NAME')}.")
-    rest = [j for j, name in enumerate(names) if name and j not in [*header.dates, *layout.regions]]
-    numbers = _sort_out(layout, [j for j in rest if not is_date(names[j], serial=False)], rows)
-    if not header.dates:
-        return layout
-
-    named = [j for j in numbers if re.search(DEATHS, plain[j])]
-    values = [j for j in numbers if re.fullmatch(say.VALUE, plain[j])]
-    layout.others = [j for j in named if say.plainest([names[j]])]
-    if column:
-        layout.deaths, layout.asked = [_column(column, names)], True
-        if layout.deaths != places(publisher.deaths):
-            layout.publisher = publisher._replace(kind=None)
-    elif places(publisher.deaths):
-        layout.deaths = places(publisher.deaths)
-        layout.beside = places("new deaths") if kind_of(publisher.deaths) == "cumulative" else []
-    elif named:
-        layout.deaths = _death_columns(named, names)
-    elif len(values) == 1 and (layout.regions or layout.labels):
-        layout.deaths = values  # of whatever the labels or the file's name say
-    elif layout.regions or not numbers or any(say.says(say.OTHER, names[j]) for j in numbers):
-        others = numbers or [j for j, name in enumerate(names) if name and j != layout.date]
-        raise no_deaths([names[j] for j in others])
-    else:
-        layout.wide = numbers
-    layout.labels = [j for j in layout.labels if j not in layout.deaths]
+    taken = {*header.dates, *layout.regions}
+    rest = [j for j, name in enumerate(names) if name and j not in taken]
+    _sort_out(layout, [j for j in rest if not is_date(names[j], serial=False)], rows)
     return layout
 
 
-def no_deaths(names: list[str]) -> ReadError:
-    """The error for a table in which no column is named for deaths."""
-    other = rf"{say.OTHER}|{say.YEAR}|{DATE}|\b(id|cod\w*|fips|lat|long?|pop\w*)\b"
-    return ReadError(
-        f"No column is named for deaths: {some(map(quoted, names), 12)}. If one holds deaths, "
-        f"choose it with {option('column', 'NAME')}.",
-        column=[name for name in names if len(names) < 4 and not say.says(other, name)],
-    )
-
-
-def _sort_out(layout: Layout, columns: list[int], rows: list[list[Any]]) -> list[int]:
-    """Set the columns of labels, the most telling first, and return the columns of numbers."""
-    ranks, numbers = {}, []
+def _sort_out(layout: Layout, columns: list[int], rows: list[list[Any]]) -> None:
+    """Set the columns of numbers, and those of labels with the most telling first."""
+    ranks = {}
     for j in columns:
         name = layout.header.names[j]
         seen = [row[j] for row in rows if j < len(row) and not is_missing(row[j])]
@@ -260,28 +226,5 @@ def _sort_out(layout: Layout, columns: list[int], rows: list[list[Any]]) -> list
         if any(kinds) or seen and not any(map(is_count, seen)):
             ranks[j] = [*kinds, True].index(True)
         else:
-            numbers.append(j)
+            layout.numbers.append(j)
     layout.labels = sorted(ranks, key=ranks.__getitem__)
-    return numbers
-
-
-def with_weeks(rows: Rows) -> Rows:
-    """Give a table that has a column of years and one of weeks a first column of both."""
-
-    def joined() -> Iterator[Row]:
-        at: list[int] = []
-        for line, cells in rows():
-            if at and max(at) < len(cells):
-                yield line, ["{}-W{}".format(*(cells[j] for j in at)), *cells]
-            elif not at:
-                found = [
-                    [j for j, c in enumerate(cells) if say.says(p, c)] for p in (say.YEAR, say.WEEK)
-                ]
-                found = [[j for j in each if not say.says(DEATHS, cells[j])] for each in found]
-                if all(len(each) == 1 for each in found) and found[0] != found[1]:
-                    at = [each[0] for each in found]
-                    yield line, [f"{cells[at[1]]} and its year", *cells]
-            else:
-                yield line, ["", *cells]
-
-    return joined

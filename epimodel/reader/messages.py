@@ -4,12 +4,21 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 
+FIT_INSTEAD = (
+    "To fit anything but deaths, load it with pandas as a Series by date, and use a model of your "
+    'own: fit(series, model=mine, quantity="I").'
+)
+
 
 class ReadError(ValueError):
-    """A file that cannot be read, or not without a guess."""
+    """A file that cannot be read, or not without a guess.
 
-    def __init__(self, message: str, **choices: Iterable[str]) -> None:
+    `choices` are the options that would settle it, and `lead` introduces the commands with them.
+    """
+
+    def __init__(self, message: str, *, lead: str = "", **choices: Iterable[object]) -> None:
         super().__init__(message)
+        self.lead = lead
         self.choices = [(name, value) for name, values in choices.items() for value in values]
 
 

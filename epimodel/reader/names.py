@@ -4,8 +4,10 @@ from __future__ import annotations
 
 import re
 import unicodedata
+from functools import lru_cache
 
 DATE = r"date|datum|\b(day|data|fecha|jour|tag|dia|giorno|periodo?)\b|日"
+DAY = r"days?|jour|tag|dia|giorno"
 WEEK = r"week|woche|\bkw\b|semana|semaine|settimana"
 MONTH = r"month|monat|\b(mes|mois|mese)\b"
 YEAR = r"year|jahr|\b(ano|anno|annee)\b"
@@ -14,6 +16,7 @@ DEATHS = (
     r"muert|fallec|defunc|\bmort[eis]|obito|死"
 )
 OTHER = r"\b(cas|casi|casos|cases|confirm\w*|recovered|positiv\w*|tests?|fae?lle|vaccin\w*)\b"
+PERSONAL = r"\b(age|year) (at|of)\b|death (age|year)$|\b(id|certificate|zip)\b"  # about one death
 RATE = (
     r"million|milione|millon|milhao|100 ?k|100 ?000|thousand|capita|\brate|rate\b|ratio|percent|%|"
     r"\b(per|pro|por|pour|par) (\d|m\b|mil|pop|head|hab|cent)|\b(taux|tasa|tasso|taxa)\b|"
@@ -56,6 +59,10 @@ _DAILY = (
     r"\b(new|daily|increase|(per|by) day|neue?[ns]?\b|nuev|nouv|nuov|nov[oa]s|diari|giornalier|"
     r"quotidien|taglich)"
 )
+_NEW_PLACES = (
+    r"\b(new ?(york|mexico|jersey|hampshire|england|orleans|zealand|south wales|brunswick|delhi|"
+    r"caledonia|guinea|foundland|castle|ark)|nuevo leon|nueva york|nouvelle aquitaine)\b"
+)
 _DAYS = r"d|days?|tage?n?|dias?|jours?|giorni|gg"
 _PLAIN = (
     rf"({_CUMULATIVE}|{_TOTAL}|{_DAILY}|num|\b(n|no|of|de|di|count|covid|19|reported|weekly)\b)\w*"
@@ -64,7 +71,12 @@ _PLAIN = (
 
 def words(name: object) -> str:
     """A name as lower-case words: "cumDeaths28Days" is "cum deaths 28 days"."""
-    text = re.sub(r"(?<=[a-z])(?=[A-Z\d])|(?<=\d)(?=[A-Za-z])", " ", str(name)[:300])
+    return _words(str(name)[:300])
+
+
+@lru_cache(maxsize=50_000)
+def _words(name: str) -> str:
+    text = re.sub(r"(?<=[a-z])(?=[A-Z\d])|(?<=\d)(?=[A-Za-z])", " ", name)
     text = "".join(c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c))
     return " ".join(re.findall(r"[^\W_]+|%", text.casefold()))
 
@@ -93,6 +105,7 @@ def window_of(name: str) -> int:
 
 def kind_of(name: str) -> str | None:
     """Whether a name says "cumulative" or "daily", which is new deaths in any period."""
+    name = re.sub(_NEW_PLACES, "", words(name))
     if says(_CUMULATIVE, name) and not says(r"running (mean|av|\d)", name):
         return "cumulative"
     if says(_DAILY, name) or window_of(name):
@@ -100,9 +113,18 @@ def kind_of(name: str) -> str | None:
     return "cumulative" if says(_TOTAL, name) else None
 
 
+def divides(column: str) -> bool:
+    """Whether a column's labels say what is counted, or divide it, as those of sex do."""
+    return is_just(f"{SUBJECT}|{GROUP}", column)
+
+
+def is_plain(name: str) -> bool:
+    """Whether a name has only words for deaths and for counting them."""
+    return not re.sub(rf"\w*({DEATHS})\w*|{_PLAIN}| ", "", words(name))
+
+
 def plainest(names: list[str]) -> list[str]:
     """Of some names for deaths, those for all deaths from COVID-19, as a count. Maybe none."""
     names = [name for name in names if not says(f"{RATE}|{MEAN}|{APART}", name)]
     names = [name for name in names if says("covid", name)] or names
-    plain = [name for name in names if not re.sub(rf"\w*({DEATHS})\w*|{_PLAIN}| ", "", words(name))]
-    return plain or names
+    return [name for name in names if is_plain(name)] or names

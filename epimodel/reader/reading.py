@@ -1,36 +1,86 @@
-"""The reader's steps, from a file to a table of days, and the commands that settle a doubt."""
+"""The reader's steps, from a file to a table of days."""
 
 from __future__ import annotations
 
 import contextlib
-import shlex
-from collections.abc import Iterator
+import re
+from collections.abc import Iterable, Mapping
+from datetime import date
 from itertools import islice
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import pandas as pd
 
-from . import cleaning, dates, files, layouts, meaning, names, reports
+from . import columns, dates, files, layouts, line_lists, names, periods, regions, reports
+from .layouts import Header, Layout
+from .limits import TooLarge
 from .messages import ReadError, option, quoted, some
-from .parts import Chooser, Key
-from .regions import Unplaced
+from .regions import Unplaced, is_us_state
+from .source import Source
+from .subregions import Chooser, Key
 
-TRIED = 5_000_000  # bytes in a file on which a suggested command is tried first
 Options = dict[str, Any]
 
 
-def _table(
-    workbook: bool, readings: dict[str, files.Rows], again: bool = True
-) -> tuple[str, layouts.Header]:
-    """The sheet, or the separator, with which the file is a table of dates."""
-    headers, problem = {}, None
+class Result(NamedTuple):
+    """A file's deaths by day, its name for the region, the notes, and what was read."""
+
+    frame: pd.DataFrame
+    region: str
+    notes: list[str]
+    reading: str
+    us_state: bool
+    source: Source
+
+
+def _headers(readings: Mapping[str, files.Rows], problems: list[ReadError]) -> dict[str, Header]:
+    headers = {}
     for key, rows in readings.items():
         try:
-            if header := layouts.find_header(list(islice(rows(), 200))):
+            header = layouts.find_header(files.sample(rows))
+            # Split at its spaces, "year,month,new deaths" would have dates such as "2021,1,14".
+            if header and not (key == " " and re.search(r"\S[,;|\t]\S", " ".join(header.names))):
                 headers[key] = header
         except ReadError as error:  # quotation marks can pair up wrongly under a wrong separator
-            problem = error
+            problems.append(error)
+    return headers
+
+
+def _no_table(readings: Iterable[files.Rows], problems: list[ReadError]) -> ReadError:
+    """Why no table of dates was found."""
+    if problems:
+        return max(problems, key=lambda error: (isinstance(error, TooLarge), bool(error.choices)))
+    cells = ((line, cell) for rows in readings for line, row in files.sample(rows) for cell in row)
+    strays = [(line, cell) for line, cell in cells if dates.out_of_range(cell)]
+    if strays:
+        return dates.not_a_date(*min(strays, key=lambda stray: len(str(stray[1]))))
+    return ReadError(
+        "No table was found. It needs a header row, such as date,daily_deaths, above rows with a "
+        "date and a number. A date may be like 2021-01-31 or 2021-W04, or be in columns named "
+        "year, month and day, or year and week. A whole year or a quarter is too long to read."
+    )
+
+
+def _table(
+    workbook: bool, readings: Mapping[str, files.Rows], first_day: date | None
+) -> tuple[str, files.Rows, Header]:
+    """The sheet, or the separator, with which the file is a table of dates, and that table."""
+    problems: list[ReadError] = []
+    usable = dict(readings)
+    if headers := _headers(usable, problems):
+        periods.refuse_first_day(first_day)
+    else:
+        usable = {}
+        for key, rows in readings.items():
+            try:
+                if dated := periods.with_dates(rows, first_day):
+                    usable[key] = dated
+            except ReadError as error:
+                problems.append(error)
+        headers = _headers(usable, problems)
+    if not headers:
+        raise _no_table([*usable.values(), *readings.values()], problems)
     if workbook:
         named = {k: h for k, h in headers.items() if layouts.names_deaths(h.names)}
         if len(headers := named or headers) > 1:
@@ -39,21 +89,40 @@ def _table(
                 f"{option('sheet', 'NAME')}.",
                 sheet=headers,
             )
-    if not headers and again:
-        readings.update({key: layouts.with_weeks(rows) for key, rows in readings.items()})
-        return _table(workbook, readings, again=False)
-    if not headers:
-        raise problem or ReadError(
-            "No table was found. It needs a header row, such as date,daily_deaths, above rows "
-            "with a full date, such as 2021-01-31, and a number."
-        )
     # A space is the last resort. Otherwise, the right separator is the one that finds most columns.
     key = max(headers, key=lambda k: (k != " ", len(headers[k].names)))
-    return key, headers[key]
+    return key, usable[key], headers[key]
+
+
+def _look_in_labels(rows: files.Rows, layout: Layout, region: str, repeats: bool) -> bool:
+    """Take as regions the column of labels that has a region, or for want of any, the most varied.
+
+    `repeats` is whether a date has several rows, so that the places may be in rows after all.
+    """
+    labels, header = reports.labels_by_column(rows(), layout), layout.header.names
+    holding = [j for j in labels if any(regions.related(region, name) for name in labels[j])]
+    if layout.wide:
+        if holding:
+            raise columns.no_deaths(layout, f"{region!r} is in {quoted(header[holding[0]])}.")
+        varied = [j for j in labels if len(labels[j]) > 1 and not names.divides(header[j])]
+        if repeats and varied:
+            raise Unplaced(regions.unknown_region(region, sorted(labels[varied[0]])))
+        return False
+    if not (holding or layout.regions or labels):
+        raise ReadError(
+            f"It has no column of regions in which to look for {region!r}. Leave the region "
+            f"out, or name that column with {option('region_column', 'NAME')}."
+        )
+    if layout.regions and not holding:
+        return False
+    column = (holding or list(labels))[0]
+    layout.labels.remove(column)
+    layout.regions.append(column)
+    return True
 
 
 def _chosen(
-    rows: files.Rows, layout: layouts.Layout, region: str | None, notes: list[str]
+    rows: files.Rows, layout: Layout, region: str | None, notes: list[str]
 ) -> tuple[reports.Collected, Chooser, str, list[Key]]:
     """The region's rows. If no column that is named for regions has it, another column may."""
     found = reports.collect(rows(), layout, region, skipped := list[str]())
@@ -63,52 +132,52 @@ def _chosen(
     try:
         name, keys = chooser.place(region)
     except Unplaced:
-        column = None if layout.wide else reports.column_with(rows(), layout, str(region))
-        if column is None and not (layout.regions or layout.wide):
-            raise ReadError(
-                f"It has no column of regions in which to look for {region!r}. Leave the region "
-                f"out, or name that column with {option('region_column', 'NAME')}."
-            ) from None
-        if column is None:
+        if not _look_in_labels(rows, layout, str(region), found.rows > len(found.dates)):
             raise
-        layout.labels.remove(column)
-        layout.regions.append(column)
         return _chosen(rows, layout, region, notes)
     notes += skipped
     return found, chooser, name, keys
 
 
-def _unless_a_column(region: str | None, layout: layouts.Layout) -> str | None:
-    """A region that is named only in a column's heading is chosen by choosing that column."""
-    wanted, header = names.words(region or "").replace(" ", ""), layout.header.names
-    own = [j for j in layout.others if wanted and wanted in names.words(header[j]).replace(" ", "")]
-    if layout.regions or not own:
-        return region
-    if not (layout.asked and layout.deaths[0] in own):
-        raise ReadError(f"{region!r} is in a column's name.", column=[header[j] for j in own])
-    return None
+def _counted(rows: files.Rows, layout: Layout, given: Options, notes: list[str]) -> Result:
+    """Read a table that has a row for each death."""
+    if given["column"] or given["kind"] == "cumulative":
+        raise ReadError("--count-rows reads no column of numbers: leave out --column and --kind.")
+    if given["region"] is not None and not layout.regions:
+        _look_in_labels(rows, layout, given["region"], repeats=True)
+    daily, name = line_lists.count(rows(), layout, given["region"], given["date_order"], notes)
+    plain = Layout(Header(0, ["date", "new deaths"], [0]), layout.publisher, date=0, deaths=[1])
+    kept = Source({(name,): daily.to_frame(0)}, [], {}, plain, "daily", given["spread_backlogs"])
+    frame = kept.cleaned(kept.interpreted(notes), notes)
+    chosen = ", ".join(map(quoted, filter(None, [name, *given["where"]])))
+    reading = f"Counted the rows{f' for {chosen}' if chosen else ''}, each as one death."
+    headings = [names.words(layout.header.names[j]) for j in layout.regions]
+    return Result(
+        frame, name, notes, reading, is_us_state(name, (name,), [(name,)], headings), kept
+    )
 
 
-def table_of(file: Path, given: Options) -> tuple[pd.DataFrame, str, list[str], str]:
-    """A file's deaths by day, its name for the region, the notes, and what was read."""
+def table_of(file: Path, given: Options) -> Result:
+    """Read a file with the options `given`."""
     notes, region = list[str](), given["region"]
     workbook, readings = files.readings(file, given["encoding"], given["sheet"], notes)
-    key, header = _table(workbook, readings)
-    sample = list(islice(readings[key](), 200))
+    key, table, header = _table(workbook, readings, given["first_day"])
+    sample = files.sample(table)
     where = [tuple(map(str.strip, each.split("=", 1))) for each in given["where"]]
-    layout = layouts.describe(
-        header, sample, given["column"], given["date_column"], given["region_column"], where
-    )
+    layout = layouts.describe(header, sample, given["date_column"], given["region_column"], where)
     layout.title = file.stem
-    if layout.wide and region is None and not layout.publisher.name:
-        error = layouts.no_deaths([header.names[j] for j in layout.wide])
-        raise ReadError(
-            f"{error} If they are places, use --region.", column=dict(error.choices).values()
-        )
-    region = _unless_a_column(region, layout)
-    found, chooser, name, keys = _chosen(readings[key], layout, region, notes)
+    if given["count_rows"]:
+        return _counted(table, layout, given, notes)
+    if not given["column"]:
+        line_lists.refuse_if_one(layout, sample, region)
+    if layout.date is not None:
+        columns.choose(layout, given["column"], region)
+    region = None if layout.place else region
+    found, chooser, name, keys = _chosen(table, layout, region, notes)
     date_name = "" if layout.date is None else header.names[layout.date]
-    days = dates.parse(found.dates, given["date_order"], layout.publisher.date_order, date_name)
+    days = dates.parse(
+        found.dates, given["date_order"], layout.publisher.date_order, date_name, notes
+    )
     how = days, given["decimal"], "" if workbook else key
     parts = chooser.merged(keys)
     tables = dict(zip(parts, reports.tables(parts.values(), *how, notes), strict=True))
@@ -121,10 +190,9 @@ def table_of(file: Path, given: Options) -> tuple[pd.DataFrame, str, list[str], 
     for entries in islice(chooser.merged(others).values(), reports.WITNESSES + 1):
         with contextlib.suppress(ReadError):  # a flaw elsewhere in the file is no obstacle
             witnesses += [table[0] for table in reports.tables([entries], *how, [])]
-    read = meaning.interpret(tables, witnesses, chooser.said, layout, given["kind"], notes)
-    frame = cleaning.daily_frame(
-        read.reports, read.kind, read.weekly, read.silent, given["spread_backlogs"], notes
-    )
+    kept = Source(tables, witnesses, chooser.said, layout, given["kind"], given["spread_backlogs"])
+    read = kept.interpreted(notes)
+    frame = kept.cleaned(read, notes)
     if layout.publisher.name:
         counted = "new deaths" if read.kind == "daily" else "running totals"
         notes.insert(0, f"Layout: {layout.publisher.name}, read as {counted}.")
@@ -142,33 +210,7 @@ def table_of(file: Path, given: Options) -> tuple[pd.DataFrame, str, list[str], 
     summed = f", summed over {added}" * (len(parts) > 1)
     unread = [header.names[j] for j in layout.others if j not in layout.deaths + layout.beside]
     reading = f"Read {source}{f' for {rows}' * bool(rows)}{summed}, as {read.how}."
-    return (
-        frame,
-        name,
-        notes,
-        reading + f" Not read: {some(map(quoted, unread), 3)}." * bool(unread),
-    )
-
-
-def _settled(file: Path, given: Options, error: ReadError, depth: int) -> Iterator[Options]:
-    """Options that get past an error, and past any that would follow it."""
-    for name, value in error.choices[: depth + 1]:
-        options = given | {name: [*given[name], value] if name == "where" else value}
-        try:
-            if file.stat().st_size <= TRIED:
-                table_of(file, options)
-            yield options
-        except ReadError as later:
-            yield from _settled(file, options, later, depth - 1) if depth else ()
-
-
-def commands(file: Path, given: Options, error: ReadError) -> str:
-    """Some whole commands that read the file, for the end of an error's message."""
-    lines = []
-    for options in islice(_settled(file, given, error, 2), 4):
-        words = ["epimodel", "read", str(file)]
-        for name, value in options.items():
-            for each in value if isinstance(value, list) else [value] * bool(value):
-                words += [f"--{name.replace('_', '-')}", *[each] * (each is not True)]
-        lines.append(f"\n  {shlex.join(words)}")
-    return f"\nWhichever is true of your file:{''.join(lines)}" if lines else ""
+    reading += f" Not read: {some(map(quoted, unread), 3)}." * bool(unread)
+    headings = [names.words(header.names[j]) for j in layout.regions]
+    state = is_us_state(name, keys[0].place, [key.place for key in found.entries], headings)
+    return Result(frame, layout.place or name, notes, reading, state, kept)

@@ -73,6 +73,26 @@ def is_country(name: str) -> bool:
     return any("-" not in code for code in _meanings(name))
 
 
+def _may_be_state(name: str) -> bool:
+    return any(code.startswith("US-") for code in _meanings(name))
+
+
+def is_us_state(name: str, place: Place, places: Sequence[Place], headings: Sequence[str]) -> bool:
+    """Whether a file shows `name`, in `place`, to be a US state, and not a namesake of one.
+
+    Georgia is also a country, DE is also Germany, and Delaware is also a county of Ohio.
+    """
+    if name not in place or not _may_be_state(name):
+        return False
+    level = place.index(name)
+    if above := [each for each in place[:level] if each]:
+        return len(above) == 1 and same(above[0], "US")
+    peers = {each[level] for each in places} - {""}
+    states = [each for each in peers if _may_be_state(each)]
+    plainly = "state" in headings or not all(map(is_country, states))
+    return plainly and 2 * len(states) >= len(peers)
+
+
 def apart(name: str, other: str) -> bool:
     """Whether `other` may be the city of `name`, with rows of its own."""
     cities = ("nyc", "newyorkcity") if "US-NY" in _meanings(name) else (f"{_plain(name)}city",)
@@ -84,7 +104,7 @@ def related(region: str, name: str) -> bool:
     return any(same(each, name) or apart(each, name) for each in {region, region.split(",")[0]})
 
 
-def _unknown(name: str, known: Collection[str]) -> str:
+def unknown_region(name: str, known: Collection[str]) -> str:
     """Suggest names that hold this one, and then those that are spelled almost like it."""
     plain = {_plain(each): each for each in known if each}
     near = [each for text, each in plain.items() if len(_plain(name)) > 3 and _plain(name) in text]
@@ -102,7 +122,7 @@ def _spellings(name: str, known: Collection[str]) -> list[str]:
 def find(name: str, known: Collection[str]) -> list[str]:
     """The known spellings of `name`, or an error that lists near matches."""
     if not (found := _spellings(str(name), known)):
-        raise ValueError(_unknown(str(name), known))
+        raise ValueError(unknown_region(str(name), known))
     return found
 
 
@@ -132,4 +152,6 @@ def locate(region: str, places: Sequence[Place]) -> tuple[int, list[Place]]:
             if inside:
                 return level, inside
     by_level = zip(*places, strict=True)
-    raise Unplaced(_unknown(region, list(dict.fromkeys(n for level in by_level for n in level))))
+    raise Unplaced(
+        unknown_region(region, list(dict.fromkeys(n for level in by_level for n in level)))
+    )

@@ -13,12 +13,12 @@ from typing import Any
 
 import pandas as pd
 
-from . import counts, dates, regions
+from . import counts, dates, limits, regions
 from .files import Cell, Row
 from .layouts import Layout
 from .messages import ReadError, option, quoted, some
-from .parts import Entries, Key
 from .regions import Place
+from .subregions import Entries, Key
 
 WITNESSES = 10  # other places whose numbers are kept, to show what kind they are
 _TOTAL = r"\W*(grand |sub-?)?(total|sum|average|mean|gesamt|overall|all\b)"
@@ -30,6 +30,17 @@ class Collected:
 
     entries: dict[Key, Entries] = field(default_factory=lambda: defaultdict(dict))
     dates: dict[Cell, int] = field(default_factory=dict)
+    numbers: int = 0
+    rows: int = 0
+
+    def add(self, key: Key, entry: tuple[Cell, ...], line: int) -> None:
+        """Keep a date and its numbers."""
+        entries = self.entries[key]
+        entries.setdefault(entry, line)
+        self.numbers += len(entry) - 1
+        limits.check(self.numbers, "numbers for one region")
+        limits.check(len(entries), "rows for one place and group")
+        limits.check(len(self.entries), "places and groups")
 
 
 def _dated_rows(rows: Iterator[Row], layout: Layout, notes: list[str]) -> Iterator[Row]:
@@ -50,7 +61,7 @@ def _dated_rows(rows: Iterator[Row], layout: Layout, notes: list[str]) -> Iterat
             and not _sums(cells)
         ):
             if numbered and at is not None:
-                raise _no_date(numbered, at)
+                raise dates.not_a_date(numbered[0], numbered[1][at])
             if len(cells) > len(names) and any(map(counts.is_count, cells[len(names) :])):
                 raise ReadError(
                     f"Line {line} has {len(cells)} cells and the header has {len(names)}. If a "
@@ -63,7 +74,7 @@ def _dated_rows(rows: Iterator[Row], layout: Layout, notes: list[str]) -> Iterat
         counted = any(counts.is_count(cells[j]) for j in layout.deaths or layout.wide)
         if counted and not _sums(cells):
             if re.search(r"\d", label) and not (short and len(label) > 20):
-                raise _no_date((line, cells), at)
+                raise dates.not_a_date(line, cells[at])
             if started:
                 numbered = numbered or (line, cells)
         if len(skipped) < 1000:
@@ -77,12 +88,6 @@ def _sums(cells: list[Cell]) -> bool:
     return any(re.match(_TOTAL, str(cell).lower()) for cell in cells)
 
 
-def _no_date(row: Row, at: int) -> ReadError:
-    return ReadError(
-        f"Line {row[0]}: {quoted(row[1][at])} is not a date. Write it like 2021-01-31."
-    )
-
-
 def collect(rows: Iterator[Row], layout: Layout, region: str | None, notes: list[str]) -> Collected:
     """Go through the rows once, and keep the numbers only of places that could be `region`."""
     found, names, places = Collected(), layout.header.names, []
@@ -93,6 +98,7 @@ def collect(rows: Iterator[Row], layout: Layout, region: str | None, notes: list
     @cache
     def place_of(*cells: Cell) -> tuple[Place, bool]:
         places.append(place := (*country, *(str(cell).strip() for cell in cells)))
+        limits.check(len(places), "places and groups")
         wanted = (
             len(places) <= max(witnesses, region is None) or every or "World" in place and witnesses
         )
@@ -101,12 +107,16 @@ def collect(rows: Iterator[Row], layout: Layout, region: str | None, notes: list
     across = [j for j, name in enumerate(names) if dates.is_date(name, serial=False)]
     if layout.date is None:
         found.dates = {names[j]: layout.header.line for j in across}
+        if stray := next(filter(dates.out_of_range, names), None):
+            raise dates.not_a_date(layout.header.line, stray)
     wide = [(j, place) for j in layout.wide for place, keep in [place_of(names[j])] if keep]
     columns = layout.deaths + layout.beside + layout.historic
     for line, cells in _dated_rows(rows, layout, notes):
         if layout.date is not None:
             day = cells[layout.date]
+            found.rows += 1
             found.dates.setdefault(day, line)
+            limits.check(len(found.dates), "different dates")
         elif not any(counts.is_count(cells[j]) for j in across):
             continue
         if not layout.wide:
@@ -116,13 +126,13 @@ def collect(rows: Iterator[Row], layout: Layout, region: str | None, notes: list
         labels = tuple(str(cells[j]).strip() for j in layout.labels)
         if layout.wide:
             for j, place in wide:
-                found.entries[Key(place, labels)].setdefault((day, cells[j]), line)
+                found.add(Key(place, labels), (day, cells[j]), line)
         elif layout.date is None:
-            entries = found.entries[Key(place, labels)]
+            key = Key(place, labels)
             for j in across:
-                entries.setdefault((names[j], cells[j]), line)
+                found.add(key, (names[j], cells[j]), line)
         else:
-            found.entries[Key(place, labels)].setdefault((day, *(cells[j] for j in columns)), line)
+            found.add(Key(place, labels), (day, *(cells[j] for j in columns)), line)
     for place in set(places) - {key.place for key in found.entries}:
         found.entries[Key(place, ("",) * len(layout.labels))] = {}
     order = {place: i for i, place in enumerate(places)}
@@ -130,15 +140,14 @@ def collect(rows: Iterator[Row], layout: Layout, region: str | None, notes: list
     return found
 
 
-def column_with(rows: Iterator[Row], layout: Layout, region: str) -> int | None:
-    """The column of labels that has a region, or if no column has regions, the most varied one."""
+def labels_by_column(rows: Iterator[Row], layout: Layout) -> dict[int, set[str]]:
+    """What each column of labels holds, but for those that the user has chosen from."""
     seen: dict[int, set[str]] = {j: set() for j in layout.labels if j not in layout.where}
     for line, cells in rows:
         for j in seen if line > layout.header.line else ():
-            seen[j].update(str(cell).strip() for cell in cells[j : j + 1])
-    holding = [j for j in seen if any(regions.related(region, name) for name in seen[j])]
-    varied = [] if layout.regions else sorted(seen, key=lambda j: -len(seen[j]))
-    return next(iter(holding + varied), None)
+            if len(seen[j]) <= limits.LIMITS["places and groups"]:
+                seen[j].update(str(cell).strip() for cell in cells[j : j + 1])
+    return dict(sorted(seen.items(), key=lambda item: -len(item[1])))  # the most varied first
 
 
 def _tabulate(entries: Entries, days: dict[Cell, date], numbers: dict[Cell, float]) -> pd.DataFrame:
@@ -167,6 +176,8 @@ def tables(
 ) -> list[pd.DataFrame]:
     """Each part's numbers by date."""
     parts, lines = list(parts), dict[Cell, int]()
+    span = (max(days.values()) - min(days.values())).days + 1
+    limits.check(span * len(parts), "days in all the parts to add up")
     for entries in parts:
         for (_, *cells), line in entries.items():
             for cell in cells:

@@ -4,18 +4,23 @@ from __future__ import annotations
 
 import os
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
+from datetime import date
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
-from ..inputs.quantities import show_date
-from ..lazy import Plots
+from ..checks.quantities import as_date, show_date
+from ..figures.choosing import panels_of
+from ..figures.panel import Panel
+from ..figures.plottable import Plots
 from . import counts, dates
-from .meaning import KINDS
+from .daily_or_total import KINDS
 from .messages import ReadError, quoted
-from .reading import commands, table_of
+from .reading import table_of
+from .source import Source
+from .suggestions import commands
 
 
 def with_smoothing(frame: pd.DataFrame) -> pd.DataFrame:
@@ -29,13 +34,39 @@ class DeathSeries(Plots):
 
     `frame` has a row for every date, with `daily_deaths`, `cumulative_deaths` and
     `smoothed_deaths`; a missing day is NaN. `reading` says which column and rows were read, and
-    as what. `notes` says what else the reader found, did and left out.
+    as what. `notes` says what else the reader found, did and left out. `us_state` is whether
+    the file shows the region to be a state of the US, as Georgia may or may not be.
     """
 
     frame: pd.DataFrame
     region: str
     notes: tuple[str, ...]
     reading: str = ""
+    us_state: bool | None = field(default=None, kw_only=True)
+    # The file's own rows, and the frame that was made of them, before any edit by the user.
+    _origin: tuple[Source, pd.DataFrame] | None = field(default=None, kw_only=True)
+
+    def as_of(self, day: Any) -> DeathSeries:
+        """The series as it stood on `day`: what `read` gives for a file that has no later row.
+
+        A slice of `frame` is not that, since a later report may have been spread back over it. If
+        you have changed the numbers in `frame`, a slice is all that can be done.
+        """
+        last = pd.Timestamp(as_date("day", day))
+        if self._origin is not None:
+            source, made = self._origin
+            if made.equals(self.frame.filter(made.columns)):
+                notes: list[str] = []
+                frame = source.as_of(min(last, made.index[-1]), notes)
+                origin = (source, frame.copy())
+                return replace(
+                    self, frame=with_smoothing(frame), notes=tuple(notes), _origin=origin
+                )
+        return replace(self, frame=with_smoothing(self.frame[:last]), _origin=None)
+
+    def panels(self, show: Any, options: dict[str, Any]) -> list[Panel]:
+        """What `plot` draws."""
+        return panels_of({"Observed": self}, show, {"title": self.region} | options)
 
     def __getitem__(self, column: str) -> pd.Series:
         return self.frame[column]
@@ -66,6 +97,8 @@ def read(
     sheet: str | None = None,
     encoding: str | None = None,
     where: str | Sequence[str] | Mapping[str, Any] | None = None,
+    first_day: date | str | None = None,
+    count_rows: bool = False,
     spread_backlogs: bool = False,
 ) -> DeathSeries:
     """Read deaths from a publisher's file, or from your own CSV or xlsx table.
@@ -73,9 +106,10 @@ def read(
     Most files need only `region`, such as "Italy" or "Cook, Illinois". Where a file could be read
     in two ways, a `ReadError` names the option that settles it: `column` (of deaths), `kind`
     ("daily" or "cumulative"), `where` (as "Sex=Female", or a dictionary), `date_order` ("dmy",
-    "mdy", "ymd", or "ym" or "yw" for months or weeks), `decimal` ("." or ","), `date_column`,
-    `region_column`, `sheet` or `encoding`. `spread_backlogs` moves each flagged backlog to the
-    days before it.
+    "mdy", "ymd", "ym" for months, or "yw" or "mmwr" for ISO's or the CDC's weeks), `decimal` ("."
+    or ","), `date_column`, `region_column`, `sheet` or `encoding`. `first_day` dates a table of
+    numbered days, weeks or months, and `count_rows` reads one with a row for each death.
+    `spread_backlogs` moves each flagged backlog to the days before it.
     """
     choices = {"kind": KINDS, "date_order": dates.ORDERS, "decimal": counts.MARKS}
     for (argument, known), value in zip(choices.items(), (kind, date_order, decimal), strict=True):
@@ -96,10 +130,18 @@ def read(
     }
     given |= {"kind": kind, "date_order": date_order, "decimal": decimal, "sheet": sheet}
     given |= {"date_column": date_column, "region_column": region_column, "encoding": encoding}
-    given |= {"spread_backlogs": spread_backlogs}
+    given |= {"first_day": None if first_day is None else as_date("first_day", first_day)}
+    given |= {"count_rows": count_rows, "spread_backlogs": spread_backlogs}
     try:
-        frame, name, notes, reading = table_of(file, given)
+        found = table_of(file, given)
     except ReadError as error:
         message = f"Cannot read {quoted(file.name)}. {error}{commands(file, given, error)}"
         raise ReadError(message) from None
-    return DeathSeries(with_smoothing(frame), name, tuple(notes), reading)
+    return DeathSeries(
+        with_smoothing(found.frame),
+        found.region,
+        tuple(found.notes),
+        found.reading,
+        us_state=found.us_state,
+        _origin=(found.source, found.frame.copy()),
+    )

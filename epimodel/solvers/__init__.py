@@ -1,6 +1,5 @@
-"""From Python functions to solved differential equations. Nothing here knows about epidemics.
+"""Solve a traced problem. Nothing here knows about epidemics.
 
-`tracing` records a model's functions as a `program`, and `mistakes` explains what cannot be
-recorded. `staging` splits the program at its jumps, and `problem` joins it to its values. Then
-`single`, `batch` and `solver.js` solve one run, many runs, and a run in the browser.
+`single` solves one run, `batch` many at once, and `chance` random ones. `large` calls a large
+model's own function, with nothing traced.
 """

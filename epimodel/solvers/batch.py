@@ -8,15 +8,16 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Mapping, Sequence
-from functools import lru_cache
+from functools import lru_cache, partial
 from itertools import pairwise
 from typing import Any
 
 import numpy as np
 
-from .problem import Array, Problem
-from .program import OPERATIONS, Program, Ref, names
-from .staging import Staged, pattern_of
+from ..tracing.problem import Array, Problem, by_day
+from ..tracing.program import OPERATIONS, Program, Ref, names
+from ..tracing.staging import Staged, pattern_of
+from .diagnostics import Suspects
 
 CHUNK = 5000  # members whose working arrays fit in the processor's cache
 AGREEMENT = 4e-4  # of a column's peak, between one pass and the next
@@ -84,14 +85,22 @@ class _Calls:
         """Write the outputs into the rows of `out`."""
         self.function(*self.arrays, *y, *moment, *out)
 
+    def values(self, t: float, y: Array) -> Array:
+        """The outputs as a new array, for rates, which have the shape of the state."""
+        out = np.empty_like(y)
+        self.run(list(y), self.at(t), out)
+        return out
+
 
 def _needed(rates: Program, *readers: Program) -> list[int]:
     """The states that some programs read, and those on which their rates depend."""
     states = list(enumerate(names("y", rates.states)))
-    used, found = set[Ref]().union(*(reader.used for reader in readers)), None
-    while found != (found := [i for i, name in states if name in used]):
+    used = set[Ref]().union(*(reader.used for reader in readers))
+    while True:
+        found = [i for i, name in states if name in used]
         used |= rates.only(rates.outputs[i] for i in found).used
-    return found
+        if len(found) == sum(name in used for _, name in states):
+            return found
 
 
 class Gauge:
@@ -138,21 +147,32 @@ class Gauge:
         return (self.error < TOLERANCE * total) & (calm | agreed)
 
 
+def _first(problem: Problem, size: int) -> Array:
+    """The state on day 0, with a column for each member."""
+    first = problem.system.initial(0, [], problem.parameters(0))
+    return np.array(np.broadcast_arrays(*first, np.zeros(size))[:-1], float)
+
+
 def _pass(
-    problem: Problem, report: Staged, size: int, steps: int, gauge: Gauge | None, checked: bool
+    problem: Problem,
+    report: Staged,
+    columns: Sequence[str],
+    size: int,
+    steps: int,
+    gauge: Gauge | None = None,
+    suspects: Suspects | None = None,
 ) -> Any:
     """The report by day, column and member, or None if every member has overflowed.
 
-    If it is `checked`, every state is followed, and a member that leaves a range is lost.
+    If `suspects` are sought, every state is followed, and a member that leaves a range is lost.
     """
     staged, days = problem.system.staged, problem.declared.days
-    first = problem.system.initial(0, [], problem.parameters(0))
-    state = np.array(np.broadcast_arrays(*first, np.zeros(size))[:-1], float)
+    state = _first(problem, size)
     low, high, noise = problem.limits(state)
     table, lost = np.empty((days + 1, len(report.core.outputs), size)), np.zeros(size, bool)
     every = range(len(state))
     readers = [report.core, *([gauge.staged.core] if gauge else [])]
-    needed = every if checked else _needed(staged.core, *readers)
+    needed = every if suspects else _needed(staged.core, *readers)
     for start, end, p, fixed in problem.stretches(batch=True):
         pattern = pattern_of(fixed)
         resting = staged.resting(pattern, [i for i in every if not state[i].any()])
@@ -174,8 +194,9 @@ def _pass(
         for t, until in pairwise([start, *range(math.floor(start) + 1, math.ceil(end)), end]):
             if t % 1 == 0:
                 shown.run(y_, shown.at(t), table[int(t)])
-                if checked:
+                if suspects:
                     lost |= ((y < floor) | (y > ceiling)).any(axis=0)
+                    suspects.look(int(t), list(live), y, partial(rates.values, t))
                 elif gauge and (days - t) % 7 == 0:
                     gauge.week(y_)
                 if t % 32 == 0 and not np.isfinite(y).all(axis=0).any():
@@ -200,6 +221,9 @@ def _pass(
                     gauge.step(h, k_[3], k_[0])
         state[list(live)] = y
     table[:, :, lost | ~np.isfinite(state).all(axis=0)] = np.nan
+    for i, column in enumerate(columns):
+        if problem.system.is_daily(column):
+            table[:, i] = by_day(table[:, i])
     return table
 
 
@@ -209,7 +233,7 @@ def rough(
     """The `columns` by column, member and day, from one pass. The caller must judge its error."""
     report, count = Staged.of(problem.reporting(columns)), len(next(iter(varied.values())))
     with np.errstate(all="ignore"):
-        found = _pass(problem.at(varied), report, count, steps, None, checked=False)
+        found = _pass(problem.at(varied), report, columns, count, steps)
     if found is None:
         return np.full((len(columns), count, problem.declared.days + 1), np.nan)
     return np.moveaxis(np.asarray(found), 0, -1)
@@ -217,19 +241,19 @@ def rough(
 
 def solve_batch(
     problem: Problem, varied: Mapping[str, Array], columns: Sequence[str]
-) -> tuple[Array, Any]:
-    """The `columns` by column, day and member, and which members are still to be solved."""
+) -> tuple[Array, Any, Any]:
+    """The `columns` by column, day and member, the members still to be solved, and the suspect."""
     system, report = problem.system, Staged.of(problem.reporting(columns))
     count = len(next(iter(varied.values())))
     table = np.full((len(columns), problem.declared.days + 1, count), np.nan)
     totals, agreements = np.full(count, np.nan), np.zeros(count, int)
+    suspect = np.zeros(count, bool)
     # At a corner, two passes can be wrong by the same amount. Three hardly can.
     enough = 2 if system.kinked and not system.gauge else 1
     for steps in (1, 2, 4, 8, 16, 32):
         waiting = np.flatnonzero(agreements < enough)
-        first = (
-            steps == max(problem.steps_a_day, 1) and not system.gauge
-        )  # useless without the next
+        # A first pass is useless without the next, unless there is a gauge.
+        first = steps == max(problem.steps_a_day, 1) and not system.gauge
         if len(waiting) < BREAK_EVEN * steps * (2 if first else 1):
             break
         if steps < problem.steps_a_day:
@@ -238,8 +262,11 @@ def solve_batch(
             some = problem.at({key: column[part] for key, column in varied.items()})
             gauge = Gauge(system.gauge, len(part)) if system.gauge else None
             with np.errstate(all="ignore"):  # a member that overflows is solved again
-                if (found := _pass(some, report, len(part), steps, gauge, not gauge)) is None:
+                suspects = None if gauge else Suspects(some, _first(some, len(part)))
+                found = _pass(some, report, columns, len(part), steps, gauge, suspects)
+                if found is None:
                     continue
+                suspect[part] = suspects.found() if suspects else False
                 found = found.swapaxes(0, 1)
                 at = slice(part[0], part[-1] + 1) if part[-1] - part[0] < len(part) else part
                 if gauge:
@@ -250,4 +277,5 @@ def solve_batch(
                     agreed = (gaps <= AGREEMENT * np.abs(found).max(axis=1)).all(axis=0)
             agreements[part] = np.where(agreed, agreements[part] + 1, 0)
             table[:, :, at] = found
-    return table, np.flatnonzero(agreements < enough)
+    solved = agreements >= enough
+    return table, np.flatnonzero(~solved), np.flatnonzero(solved & suspect)

@@ -4,14 +4,16 @@ from __future__ import annotations
 
 import math
 from collections import deque
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
-from .mistakes import line_of
-from .problem import Array, Problem
-from .system import named
+from ..checks.values import name_of
+from ..tracing.balance import states_shaped
+from ..tracing.mistakes import line_of
+from ..tracing.problem import Array, Problem
+from ..tracing.system import named
 
 BLOWN = 1e6  # times the largest starting value, for a state that the solver has lost
 SIGNS = "Check the signs in its rate: whatever leaves a state needs a minus."
@@ -44,10 +46,9 @@ def _error(day: float, cause: str) -> SolverError:
     )
 
 
-def out_of_range(problem: Problem, day: int, state: int, value: float) -> SolverError:
+def out_of_range(name: str, ranges: Mapping[str, Any], day: int, value: float) -> SolverError:
     """The error for a state that has left its range, or has blown up."""
-    name, ranges = problem.system.states[state], problem.declared.ranges
-    ends = ranges.get(name, ranges.get(name.split("[")[0]))
+    ends = ranges.get(name, ranges.get(name_of(name)))
     if day == 0:
         return SolverError(
             f"{name} starts at {value:.3g}, which is out of its range: check initial."
@@ -65,11 +66,16 @@ def _line(problem: Problem, t: float, y: Array) -> str:
     p = [v if callable(v) else np.float64(v) for v in problem.parameters(t)]
     given = named("x", shapes, list(y), {}), named("p", problem.shapes, p, {})
     try:
-        with np.errstate(all="raise", under="ignore"):
+        with np.errstate(all="raise", under="ignore"), states_shaped(shapes):
             problem.declared.functions.rates(np.float64(t), *given)
     except (ArithmeticError, ValueError) as error:
         return f"{line_of(error)}{error}. "
     return ""
+
+
+def blown(first: Array, later: Array) -> bool:
+    """Whether some state has grown out of all proportion to the start."""
+    return bool(np.abs(later).max() > BLOWN * max(np.abs(first).max(), 1))
 
 
 def stalled(
@@ -77,7 +83,7 @@ def stalled(
 ) -> SolverError:
     """The error for a solver that gave up. `trail` has the last times and states that it tried."""
     states, (t, y) = problem.system.states, trail[-1]
-    if np.abs(y).max() > BLOWN * max(np.abs(first).max(), 1):
+    if blown(first, y):
         at = int(np.abs(y).argmax())
         return _error(day, f"{states[at]} blows up: it reaches {y[at]:.3g}. {SIGNS}")
     try:
@@ -95,7 +101,8 @@ def stalled(
             day,
             f"The rate of {states[at]} is not a finite number at {values}. {_line(problem, t, y)}"
             "Keep what you divide by away from zero, and keep what goes into a log, a root or a "
-            "power above it, as with np.maximum(x.I, 1e-30).",
+            "power above it, as with np.maximum(x.I, 1e-30). A table for np.interp needs its "
+            "points in rising order, and no nan.",
         )
     at = int((np.ptp(rates, axis=0) / (np.abs(rates).max(axis=0) + 1e-300)).argmax())
     return _error(

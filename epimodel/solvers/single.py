@@ -17,10 +17,11 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy.integrate import ODEintWarning, ode, odeint
 
-from . import failures
-from .problem import NOTHING, Array, Problem, Stretch
-from .staging import Staged, pattern_of
-from .tracing import Tape, apply
+from ..tracing.problem import NOTHING, Array, Problem, Stretch, by_day
+from ..tracing.staging import Staged, pattern_of
+from ..tracing.symbols import Tape, apply
+from . import diagnostics, failures
+from .quiet import quietly
 
 RTOL = 1e-8
 ABRUPT = 0.01  # times the tolerance, so that it is well within the ramp of a switch
@@ -93,7 +94,7 @@ def _sizes(y: Array) -> Array:
 
 def _lsoda(rates: Any, y: Array, times: Array, rtol: Any, atol: Any, longest: float) -> Any:
     options = {"tcrit": times[-1:], "hmax": longest, "mxstep": MOST_STEPS}
-    with warnings.catch_warnings(action="error", category=ODEintWarning):
+    with quietly(), warnings.catch_warnings(action="error", category=ODEintWarning):
         try:
             return odeint(rates, y, times, rtol=rtol, atol=atol, **options)
         except (ODEintWarning, ArithmeticError):
@@ -112,7 +113,7 @@ def _bdf(rates: Any, y: Array, times: Array, rtol: Any, atol: Any, longest: floa
     options = {"rtol": rtol, "atol": atol, "max_step": longest, "nsteps": MOST_STEPS}
     solver = ode(safe).set_integrator("vode", method="bdf", with_jacobian=True, **options)
     solver.set_initial_value(y, times[0])
-    with warnings.catch_warnings(action="ignore"):
+    with quietly(), warnings.catch_warnings(action="ignore"):
         rows = [solver.integrate(t).copy() for t in times[1:] if solver.successful()]
     return np.array([y, *rows]) if solver.successful() else np.full((1, len(y)), np.nan)
 
@@ -223,17 +224,26 @@ class _Solver:
         inside = (path >= low - noise) & (path <= high + noise)
         if not inside.all():
             day, state = np.argwhere(~inside)[0]
-            raise failures.out_of_range(problem, int(day), int(state), path[day, state])
+            name, ranges = problem.system.states[state], problem.declared.ranges
+            raise failures.out_of_range(name, ranges, int(day), path[day, state])
         return np.clip(path, low, high)
 
 
 def solve(problem: Problem, slack: float = 1) -> Array:
     """The flat state on every day, one row a day. `slack` multiplies the relative tolerance."""
     solver = _Solver(problem, slack)
-    with np.errstate(all="ignore"):
-        for stretch in _joined(problem):
-            solver.cross(stretch)
-    return solver.check()
+    try:
+        with np.errstate(all="ignore"):
+            for stretch in _joined(problem):
+                solver.cross(stretch)
+        return solver.check()
+    except failures.SolverError:
+        path = solver.path[: solver.solved]
+        if problem.declared.scales or failures.blown(path[0], path):
+            raise
+        if cause := diagnostics.lost_digits(problem, path):
+            raise failures.SolverError(f"The model could not be solved. {cause}") from None
+        raise
 
 
 def columns(problem: Problem, path: Array, names: Sequence[str] | None = None) -> Array:
@@ -243,4 +253,7 @@ def columns(problem: Problem, path: Array, names: Sequence[str] | None = None) -
     table = np.empty((len(program.outputs), len(t)))
     for i, column in enumerate(program(t, list(path.T.copy()), problem.parameters(t))):
         table[i] = column
+    for i, name in enumerate(problem.system.columns if names is None else names):
+        if problem.system.is_daily(name):
+            table[i] = by_day(table[i])
     return table

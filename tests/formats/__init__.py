@@ -21,3 +21,9 @@ DAMAGED_LINKS = [
     "#omicron_arrival=2021-02-30&v=1",
     "#%3Cb%3Ekapa=1&v=1",
 ]
+PREDICTIONS_V1 = {
+    "skipped": '{"version":1,"guess":null}',
+    "number": '{"version":1,"guess":400000}',
+    "choice": '{"version":1,"guess":"It halves that too."}',
+    "curve": '{"version":1,"guess":[1,2,3,4,5,6,7,8,9,10,11,12,13,null,null,null]}',
+}

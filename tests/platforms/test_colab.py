@@ -89,3 +89,15 @@ def test_an_assignments_self_checks_pass(colab, path, tmp_path):
     said = "".join(output.get("text", "") for output in executed(colab[0], cells, tmp_path))
     checks = sum(cell.source.count("@self_check") for cell in cells)
     assert said.count("This self-check passes") == checks > 0
+
+
+def test_a_model_that_blows_up_prints_only_our_error(colab):
+    code = """
+import epimodel as em
+try:
+    em.simulate(em.Model(lambda t, x, p: {"I": x.I**2}, {"I": 1}, days=5))
+except RuntimeError as error:
+    print(error)
+"""
+    printed = run(colab[0], "-c", code)
+    assert "I blows up" in printed and "lsoda" not in printed

@@ -1,5 +1,6 @@
 """Downloads, against a server on the loopback address. No publisher is contacted."""
 
+import contextlib
 import socket
 import threading
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
@@ -8,6 +9,7 @@ from pathlib import Path
 import pytest
 
 from epimodel import cli, data
+from epimodel.reader import limits
 
 from .test_publishers import JHU
 
@@ -22,6 +24,13 @@ def server(monkeypatch):
             asked.append(self.path)
             if self.path == "/silent":
                 finished.wait(10)
+                return
+            if self.path == "/endless":
+                self.send_response(200)
+                self.end_headers()
+                with contextlib.suppress(OSError):
+                    while not finished.is_set():
+                        self.wfile.write(JHU.encode() * 100)
                 return
             body = b"<html>Sign in</html>" if self.path == "/page" else JHU.encode()
             self.send_response(404 if self.path == "/gone" else 200)
@@ -60,6 +69,13 @@ def test_a_failure_leaves_the_cache_as_it_was(server, tmp_path, path, cause, bef
             "jhu", cache=tmp_path, url=f"{server[0]}/{path}", refresh=True, timeout=timeout
         )
     assert {file.name: file.read_text() for file in tmp_path.iterdir()} == before
+
+
+def test_a_reply_that_never_ends_is_cut_off(server, tmp_path, monkeypatch):
+    monkeypatch.setattr(limits, "MAX_BYTES", 1_000_000)
+    with pytest.raises(data.DownloadError, match="over the limit of 1 MB"):
+        data.download("jhu", cache=tmp_path, url=f"{server[0]}/endless", progress=False)
+    assert not list(tmp_path.iterdir())
 
 
 def test_offline_says_where_to_put_the_file(tmp_path, monkeypatch):

@@ -1,7 +1,6 @@
 """However a table was saved, it reads as the clean one does, or the error says what to do."""
 
 import io
-import zipfile
 from datetime import date, timedelta
 
 import openpyxl
@@ -10,7 +9,6 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from epimodel import data
-from epimodel.reader import files
 
 DEATHS = [950, 1200, 2345, 1800, 700, 12_345, 1500, 980]
 DAYS = [date(2021, 3, 9) + timedelta(i) for i in range(len(DEATHS))]
@@ -191,18 +189,6 @@ GOOD = "date,new deaths\n2020-03-13,1\n2020-03-14,2\n2020-03-15,3\n"
 def test_bad_files_get_plain_messages(read, content, message):
     with pytest.raises(data.ReadError, match=message):
         read(content)
-
-
-def test_size_limit(tmp_path, read, monkeypatch):
-    with open(tmp_path / "big.csv", "wb") as file:
-        file.truncate(files.MAX_BYTES + 1)
-    with pytest.raises(data.ReadError, match="limit of 500 MB"):
-        data.read(tmp_path / "big.csv")
-    with zipfile.ZipFile(packed := io.BytesIO(), "w", zipfile.ZIP_DEFLATED) as archive:
-        archive.writestr("sheet.xml", b"0" * 2_000_000)
-    monkeypatch.setattr(files, "MAX_BYTES", 1_000_000)
-    with pytest.raises(data.ReadError, match="Unpacked"):
-        read(packed.getvalue())
 
 
 @settings(max_examples=300)

@@ -9,7 +9,7 @@ from typing import Any
 from sphinx.application import Sphinx
 from sphinx.config import Config
 
-from epimodel.charts import markup
+from epimodel.figures import markup
 from tools.book import repository
 
 
@@ -32,10 +32,11 @@ def drop_checks(app: Sphinx, name: str, source: list[str]) -> None:
 def write_assets(app: Sphinx) -> None:
     static = Path(app.outdir) / "_static"
     static.mkdir(parents=True, exist_ok=True)
-    for name in [*markup.STYLES, *markup.scripts_for(" ".join(markup.SCRIPTS))]:
+    for name in [*markup.STYLES, markup.MEMORY, *markup.scripts_for(" ".join(markup.SCRIPTS))]:
         (static / name).write_text(markup.asset(name), encoding="utf-8")
     for name in markup.STYLES:
         app.add_css_file(name)
+    app.add_js_file(markup.MEMORY, priority=1)
 
 
 def add_scripts(app: Sphinx, page: str, template: str, context: dict[str, Any], tree: Any) -> None:

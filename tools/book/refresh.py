@@ -12,7 +12,7 @@ from typing import Any
 import nbformat
 from nbclient import NotebookClient
 
-from epimodel.charts.still import packed
+from epimodel.figures.images import packed
 
 from . import cores, prose, repository
 
@@ -31,7 +31,8 @@ def strip(notebook: Any) -> None:
             cell.metadata.update(jupyter={"source_hidden": True}, cellView="form")
         for output in cell.get("outputs", []):
             if "data" in output:
-                kept, about = {"text/plain": output.data["text/plain"]}, {}
+                kept = {k: output.data[k] for k in ("text/plain", "text/latex") if k in output.data}
+                about = {}
                 if "image/png" in output.data:
                     about["image/png"] = output.metadata["image/png"]
                     kept["image/png"] = packed(base64.b64decode(output.data["image/png"]), 32, 2)

@@ -9,7 +9,7 @@ import pandas as pd
 
 import epimodel as em
 from epimodel import data
-from epimodel.estimation.many import quiet_fit
+from epimodel.covid.many_fits import quiet_fit
 
 from .trials import in_parallel, noise
 

@@ -10,7 +10,7 @@ import pandas as pd
 from scipy.optimize import LinearConstraint, minimize
 
 import epimodel as em
-from epimodel.model.measures import ACTIVITY_ELASTICITY
+from epimodel.atkeson.measures import ACTIVITY_ELASTICITY
 from epimodel.solvers import batch
 
 from .trials import in_parallel

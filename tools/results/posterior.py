@@ -19,7 +19,7 @@ from scipy.special import ndtr, ndtri
 
 import epimodel as em
 from epimodel import data
-from epimodel.model.run import calendar
+from epimodel.running.run import calendar
 from epimodel.solvers import batch
 
 from .sets import RANGES, paper_error

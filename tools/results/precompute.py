@@ -21,17 +21,19 @@ FOLDER = ROOT / "data" / "results"
 RECORD = FOLDER / "fingerprints.json"
 
 MODEL = (
-    "data inputs/values model/atkeson model/equations model/measures model/parameters model/run "
-    "model/scenarios solvers/problem solvers/program solvers/single solvers/staging solvers/system "
-    "solvers/tracing"
+    "data checks/values atkeson/equations atkeson/forms atkeson/measures atkeson/parameters "
+    "atkeson/scenarios running/run solvers/single tracing/balance tracing/interpolation "
+    "tracing/problem tracing/program tracing/staging tracing/stand_ins tracing/symbols "
+    "tracing/system"
 )
-MANY = f"{MODEL} solvers/batch estimation/ensembles"
+MANY = f"{MODEL} solvers/batch running/ensembles"
 FIT = (
-    f"{MANY} estimation/doubts estimation/fitted estimation/fitting estimation/many "
-    "estimation/noise estimation/search estimation/space estimation/target reader/series"
+    f"{MANY} atkeson/hints/declared covid/death_series covid/death_warnings covid/fit_deaths "
+    "covid/fits covid/many_fits fitting/bounds fitting/fit_warnings fitting/least_squares "
+    "fitting/noise fitting/results fitting/search reader/series"
 )
-DRIFT = "droste_stock/activity droste_stock/model droste_stock/rolling estimation/target"
-FORECAST = "estimation/forecasting estimation/outlook estimation/scoring"
+DRIFT = "droste_stock/activity droste_stock/model droste_stock/rolling covid/death_series"
+FORECAST = "covid/backtests covid/death_series covid/forecasting covid/kalman"
 STATES = "us_states_deaths us_states_population"
 
 
@@ -48,11 +50,11 @@ SOURCES = {
     "forecasts": Source("fits", FIT, STATES),
     "fit_coverage": Source("fits trials", FIT, ""),
     "forecast_seeds": Source("ahead fits", FIT, STATES),
-    "backtests": Source("ahead", f"{FORECAST} estimation/target", STATES),
+    "backtests": Source("ahead", FORECAST, STATES),
     "drift_windows": Source("drift", DRIFT, f"{STATES} us_weekly_hours"),
     "drift_coverage": Source("drift trials", DRIFT, ""),
     "plausible": Source(
-        "sets", f"{MANY} estimation/sampling estimation/space", "us_monthly_deaths"
+        "sets", f"{MANY} fitting/plausible_sets fitting/bounds", "us_monthly_deaths"
     ),
     "game_frontier": Source("frontier trials", f"{MODEL} solvers/batch", ""),
     "ranges": Source("sets", "", ""),
@@ -65,11 +67,15 @@ SOURCES = {
 def _essence(node: ast.AST) -> Iterator[str]:
     """What a piece of code does, in a form that is the same in every version of Python."""
     prose = isinstance(node, ast.Expr) and isinstance(node.value, ast.Constant)
-    if not (prose or isinstance(node, ast.Raise | ast.JoinedStr)):
-        yield type(node).__name__
-        yield from (repr(v) for _, v in ast.iter_fields(node) if isinstance(v, str | int | float))
-        for child in ast.iter_child_nodes(node):
-            yield from _essence(child)
+    if prose or isinstance(node, ast.Raise | ast.JoinedStr | ast.Import | ast.ImportFrom):
+        return
+    yield type(node).__name__
+    for name, value in ast.iter_fields(node):
+        if isinstance(value, str | int | float):
+            yield repr(value)
+        elif name not in ("annotation", "returns"):
+            for child in value if isinstance(value, list) else [value]:
+                yield from _essence(child) if isinstance(child, ast.AST) else ()
 
 
 def fingerprint(name: str) -> str:

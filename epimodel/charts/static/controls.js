@@ -1,10 +1,12 @@
 // The controls of an explorer. Each one steps through a list of stops that Python supplies.
 (function () {
   "use strict";
-  let count = 0;
+  const unique = () => (window.epimodel.sliders = (window.epimodel.sliders ?? 0) + 1); // a notebook loads this often
 
   function element(tag, properties, ...children) {
     const made = Object.assign(document.createElement(tag), properties);
+    // Or after Back or a reload, a browser would put back a field's value, and tell no script.
+    if (made.matches("input, select, textarea")) made.setAttribute("autocomplete", "off");
     made.append(...children);
     return made;
   }
@@ -40,7 +42,7 @@
   function slider(control, reference, moved) {
     const { stops, texts } = control;
     const home = stops[control.home];
-    const input = element("input", { type: "range", id: `epi-slider-${count++}`, name: control.key, min: 0 });
+    const input = element("input", { type: "range", id: `epi-slider-${unique()}`, name: control.key, min: 0 });
     const shown = element("span", { className: "epi-value" });
     const rail = track(input);
     const label = element("label", { htmlFor: input.id }, control.label);
@@ -101,14 +103,15 @@
       grids.at(-1).append(node);
     }
     if (!groups) return grids[0] ?? "";
-    const open = (index) => grids.forEach((grid, i) => (grid.hidden = i !== index));
+    const open = (index) => grids.forEach((grid, i) => grid.classList.toggle("epi-shut", i !== index));
     const tabs = buttons("Settings", controls.map(({ key }) => groups[key]).filter(Boolean), open);
     open(tabs.press(0));
     return element("div", { className: "epi-groups" }, tabs.node, ...grids);
   }
 
-  // Pairs of a label and a value, as the cells of a read-out.
-  const cells = (pairs) => pairs.map(([name, value]) => element("div", {}, element("span", {}, name), " ", element("b", {}, value)));
+  // A label, a value and perhaps a remark, for each cell of a read-out.
+  const cells = (rows) =>
+    rows.map(([name, value, remark]) => element("div", {}, element("span", {}, name), " ", element("b", {}, value), remark ? element("small", {}, remark) : ""));
   function scoreTable(headings, rows) {
     const row = (tag, texts) => element("tr", {}, ...texts.map((text, i) => element(i ? tag : "th", {}, text)));
     return element("table", { className: "epi-scores" }, row("th", headings), ...rows.map((texts) => row("td", texts)));

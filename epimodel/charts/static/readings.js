@@ -1,4 +1,4 @@
-// The numbers under an explorer's chart, as readings.py defines them. A test compares the two.
+// The numbers under an explorer's chart, as readings.py describes them.
 (function () {
   "use strict";
   const DAY_MS = 86400000;
@@ -48,5 +48,5 @@
     return [label, sign + text.replace("−", "") + share];
   }
 
-  window.epimodel = Object.assign(window.epimodel || {}, { read, number, when, dateOf, dayOf });
+  window.epimodel = Object.assign(window.epimodel || {}, { read, taken, number, when, dateOf, dayOf });
 })();

@@ -47,6 +47,7 @@
 
   function sandbox({ figure, payload, actions, settings, move, solve }) {
     const { base, version, presets } = payload.sandbox;
+    const hosted = figure.closest(".epi-notebook"); // whose address is not ours to change
     const changes = () => Object.entries(settings()).filter(([key, value]) => value !== payload.settings[key]);
     const message = element("p", { className: "epi-message" });
     message.setAttribute("role", "alert");
@@ -61,9 +62,18 @@
     );
     figure.prepend(message);
 
+    const fragmentNow = () => `#${new URLSearchParams([...changes(), ["v", version]])}`;
+    let timer;
+    const writeAddress = () => hosted || history.replaceState(null, "", fragmentNow());
+
     function open() {
+      clearTimeout(timer);
       const fragment = location.hash.slice(1);
-      if (!fragment || document.getElementById(fragment)) return; // a heading, not settings
+      if (!fragment || document.getElementById(fragment)) {
+        // A heading, not settings. The page has gone there, and the address returns to the run.
+        if (changes().length) writeAddress();
+        return;
+      }
       try {
         move(parseLink(fragment, payload));
         message.textContent = "";
@@ -73,28 +83,26 @@
       }
     }
 
-    let timer;
     let shown;
-    figure.addEventListener("epi-drawn", () => {
-      const changed = changes();
-      const fragment = `#${new URLSearchParams([...changed, ["v", version]])}`;
+    function describe() {
+      const [changed, fragment] = [changes(), fragmentNow()];
       const lines = changed.map(([key, value]) => `    ${key}=${JSON.stringify(value)},\n`).join("");
       python.value = `from epimodel import simulate\n\nrun = simulate(\n    "${base}",\n${lines})`;
-      link.value = location.href.split("#")[0] + fragment;
+      link.value = (hosted ? "sandbox.html" : location.href.split("#")[0]) + fragment;
       const same = (values) => changed.length === Object.keys(values).length && changed.every(([key, value]) => values[key] === value);
       preset.value = Object.keys(presets).find((name) => same(presets[name])) ?? "";
       // A damaged link stays in the address bar, to be mended, until a slider moves.
       if (changed.length) message.textContent = "";
       if (shown && shown !== fragment && !message.textContent) {
         clearTimeout(timer); // browsers limit how often the address may change
-        timer = setTimeout(() => history.replaceState(null, "", fragment), 200);
+        timer = setTimeout(writeAddress, 200);
       }
       shown = fragment;
-    });
-    window.addEventListener("hashchange", () => {
-      clearTimeout(timer);
-      open();
-    });
+    }
+    figure.addEventListener("epi-drawn", describe);
+    figure.addEventListener("epi-failed", describe);
+    if (hosted) return;
+    window.addEventListener("hashchange", open);
     open();
   }
 

@@ -1,1 +1,0 @@
-"""Help with what a user types: other names for a parameter, idle settings, and the Tab key."""

@@ -1,1 +1,0 @@
-"""Choosing parameters from data. The public names are exported by `epimodel`."""

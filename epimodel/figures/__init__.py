@@ -1,0 +1,1 @@
+"""Still figures. They know no kind of result: each result describes its own panels."""

@@ -1,0 +1,1 @@
+"""Estimate any model's parameters from observations of one of its quantities."""

@@ -1,0 +1,1 @@
+"""`simulate`, `ensemble` and `stochastic`, for any model."""
