@@ -14,6 +14,8 @@ from .running.submission import Cell, sections
 Part = list[str]  # "text", "code", "output" or "image", and the words or a data address
 IMAGES = ("image/png", "image/jpeg", "image/gif", "image/svg+xml")
 PLACEHOLDER, LONGEST = "_Type your answer here, replacing this text._", 3000
+MAX_SHOWN = 20_000_000  # characters of one notebook, with its pictures
+TOO_LONG = ["output", "This is too large to show here: open the notebook."]
 
 
 def _image(bundle: Mapping[str, Any]) -> str | None:
@@ -38,8 +40,8 @@ def _parts(cell: Cell, handed: set[str]) -> Iterator[Part]:
     if cell["cell_type"] == "code" and text:
         yield ["code", cell["source"][:LONGEST]]
     elif text:
-        yield ["text", re.sub(r"!\[[^\]]*\]\(data:[^)]*\)", "", text)]
-    pasted = re.findall(r"!\[[^\]]*\]\(data:(image/\w+);base64,([^)]*)\)", text)  # as Colab does
+        yield ["text", re.sub(r"!\[[^\[\]]*\]\(data:[^()]*\)", "", text)]
+    pasted = re.findall(r"!\[[^\[\]]*\]\(data:(image/\w+);base64,([^()]*)\)", text)  # by Colab
     bundles = [*(cell.get("attachments") or {}).values(), *({k: v} for k, v in pasted)]
     for output in cell.get("outputs") or []:
         bundles.append(output.get("data") or {"text/plain": output.get("text", "")})
@@ -62,3 +64,18 @@ def written(cells: Sequence[Cell], course: Mapping[str, Any]) -> dict[str, list[
     found = {name: [part for i in at for part in parts[i]] for name, at in places.items()}
     # The lines of a prompt's displayed equations are gone, and leave its dollar signs.
     return {n: [p for p in each if p[1].strip("$\n ")] for n, each in found.items()}
+
+
+def within_limit(found: Mapping[str, list[Part]]) -> dict[str, list[Part]]:
+    """What the marking page can hold. The first part that does not fit ends its answer."""
+    room, kept = MAX_SHOWN, dict[str, list[Part]]()
+    for name, parts in found.items():
+        kept[name] = []
+        for part in parts:
+            cost = len(part[1]) + 100
+            if cost > room:
+                kept[name].append(TOO_LONG)
+                break
+            kept[name].append(part)
+            room -= cost
+    return kept

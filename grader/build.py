@@ -17,13 +17,17 @@ from typing import Any
 import nbformat
 from nbclient import NotebookClient
 
+from epimodel.checks.files import LimitError, parse_json
 from tools.book.downloads import write_wheel
 from tools.book.repository import ROOT
 
 from . import notebooks
 from .records import digest
+from .running.archives import DAMAGED, open_zip, read_member
+from .tables import RosterError
 
 OUT = ROOT / "build" / "assignments"
+MAX_BYTES = 10_000_000  # of the questions and tests in an autograder
 UTF8 = {"PYTHONUTF8": "1"}  # Otter opens some files in the locale's encoding
 NOT_FOR_GRADING = ("hatchling", "jupyter", "nbval", "notebook", "otter", "pytest", "sphinx")
 LAUNCH = """import sys
@@ -111,12 +115,30 @@ def pack(made: Path, target: Path, course: dict[str, Any]) -> None:
 
 def course_of(autograder: Path) -> Any:
     """What `pack` recorded: the assignment's name, its course key and its questions."""
-    return json.loads(zipfile.Path(autograder, "course.json").read_text("utf-8"))
+    with autograder.open("rb") as file:
+        try:
+            archive = open_zip(file)
+            course = parse_json(read_member(archive, archive.getinfo("course.json"), MAX_BYTES))
+        except LimitError as error:
+            raise RosterError(f"Cannot read {autograder}: {error} Build it again.") from None
+        except (KeyError, ValueError, *DAMAGED):
+            course = None
+    needed = {"name", "key"}
+    if isinstance(course, dict) and "tests" in course:
+        needed |= {"questions", "written", "handed", "library"}
+    if not (isinstance(course, dict) and needed <= course.keys()):
+        raise RosterError(f"{autograder} is not an autograder.zip, or is damaged: build it again.")
+    return course
 
 
 def build(path: Path, out: Path, key: str) -> Any:
     """Write one assignment's folder, and return the student's copy for the book."""
-    source, folder = nbformat.read(path, as_version=4), out / path.stem
+    try:
+        source = notebooks.read(path)
+        questions = notebooks.questions(source)
+    except notebooks.SourceError as error:
+        raise SystemExit(f"Cannot build {path.name}: {error}") from None
+    folder = out / path.stem
     folder.mkdir(parents=True, exist_ok=True)
     with tempfile.TemporaryDirectory() as temporary:
         work = Path(temporary)
@@ -130,7 +152,7 @@ def build(path: Path, out: Path, key: str) -> Any:
             nbformat.read(work / "made" / view / path.name, as_version=4)
             for view in ("student", "autograder")
         )
-        questions, handed = notebooks.questions(source), notebooks.finish(student, source, key)
+        handed = notebooks.finish(student, source, key)
         course = {
             "name": path.stem,
             "key": key,
@@ -166,7 +188,10 @@ def main(arguments: list[str] | None = None, command: str = "python -m grader bu
     parser.add_argument("--out", type=Path, default=OUT, metavar="FOLDER")
     args = parser.parse_args(arguments)
     for archive in sorted(args.out.glob("*/autograder.zip")):
-        old = course_of(archive)["key"]
+        try:
+            old = course_of(archive)["key"]
+        except RosterError:  # and so it is built again
+            continue
         if args.key == notebooks.PRACTICE != old:
             raise SystemExit(
                 f"{args.out} was built with the course key {old!r}, and no key was given now. "

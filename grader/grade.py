@@ -11,21 +11,22 @@ import io
 import os
 import sys
 import tempfile
-import zipfile
 from concurrent.futures import ThreadPoolExecutor, as_completed
-from datetime import datetime
 from pathlib import Path
 from typing import Any
 
 from tqdm import tqdm
 
-from . import answers, build, matching, notebooks, reports
-from .gradebook import Gradebook, adopt_edits
-from .records import Records, digest
-from .roster import Roster, RosterError, key, read
+from . import build, notebooks, register, reports
+from .edits import adopt_edits
+from .gradebook import Gradebook, acceptance
+from .maximum import LARGEST
+from .records import Records
+from .roster import Roster, key, read
 from .running import supervisor
 from .running.judging import mark
-from .running.submission import cells_of
+from .running.submission import Ungradable
+from .tables import RosterError
 
 
 def _parser(command: str) -> argparse.ArgumentParser:
@@ -38,11 +39,15 @@ def _parser(command: str) -> argparse.ArgumentParser:
     add("--timeout", type=float, default=300, help="seconds for a notebook; default 300")
     add("--jobs", type=int, default=min(4, os.cpu_count() or 1), metavar="N")
     add("--column", metavar="TITLE", help="the roster's column for these grades")
-    add("--due", type=datetime.fromisoformat, metavar="TIME", help='as in "2027-02-03 23:59"')
+    add("--out-of", type=float, metavar="POINTS", help="its maximum, if the roster is unclear")
+    add("--due", metavar="TIME", help='as in "2027-02-03 23:59", or "" for none')
     for flag, value, text in [
         ("--file", "FILE=ID", "whose a file is, and that it counts; with no ID, leave it out"),
         ("--typed-id", "ID", "mark this student by the ID that their notebook gives"),
         ("--roster-id", "ID", "mark this student by the roster's ID"),
+        ("--accept", "ID", "count this student's file, whose status or time is in doubt"),
+        ("--keep-marks", "ID", "give this student's new answers your marks for the earlier ones"),
+        ("--drop-marks", "ID", "forget your marks for this student's earlier answers"),
         ("--regrade", "ID", "run this student's notebook again"),
     ]:
         add(flag, action="append", default=[], metavar=value, help=text)
@@ -53,7 +58,7 @@ def _course(name: str) -> Any:
     autograder = Path(name) if Path(name).is_file() else build.OUT / name / "autograder.zip"
     try:
         course = build.course_of(autograder)
-    except (OSError, KeyError, zipfile.BadZipFile):
+    except OSError:
         built = ", ".join(sorted(path.parent.name for path in build.OUT.glob("*/autograder.zip")))
         advice = f"Choose from {built}." if built else "Run `make assignments` first."
         raise RosterError(f"{name!r} is not a built assignment. {advice}") from None
@@ -64,54 +69,16 @@ def _course(name: str) -> Any:
     return course
 
 
-def _register(args: Any, course: Any, roster: Roster, records: Records) -> dict[str, Any]:
-    """Record the class and its written answers, and return the files by their records' names."""
-    earlier = records.read("class") or {"course": course, "due": None, "wanted": ""}
-    if earlier["course"]["name"] != course["name"]:
-        raise RosterError(f"{records.out} holds {earlier['course']['name']}: use another --out.")
-    due = args.due or (earlier["due"] and datetime.fromisoformat(earlier["due"]))
-    if due and due.tzinfo:
-        raise RosterError(f"--due {due} has a time zone: give it as the files' names have it.")
-    wanted = earlier["wanted"] if args.column is None else args.column
-    column = reports.column_for(roster, course["name"], wanted)
-    given = dict(pair.rpartition("=")[::2] for pair in args.file)
-    given = {name: owner and roster.find(owner).id for name, owner in given.items()}
-    known = {key(each) for student in roster.students for each in student.ids} | {""}
-    settled = {f: i for f, i in records.decisions()["files"].items() if key(i) in known}
-    settled = {f: i for f, i in settled.items() if not i or i not in given.values()} | given
-    skip = [args.roster, records.out]
-    entries = matching.entries(args.folder, roster, course["name"], settled, due, skip, list(given))
-    listed, files = [], {}
-    for entry in entries:
-        line: dict[str, Any] = {"id": "", "file": entry.name, "notes": entry.notes}
-        if student := entry.student:
-            raw = entry.read()
-            name = digest(raw, student.ids, course["key"], course["tests"], course["library"])
-            found = answers.written(cells_of(raw), course) if entry.notebook else {}
-            records.write(f"answers/{name}", found)
-            texts = {q: digest([p for p in parts if p[0] == "text"]) for q, parts in found.items()}
-            folder = entry.match.get("folder", "") if entry.system is roster.system else ""
-            line |= {"id": student.id, "record": name, "folder": folder, "answers": texts}
-            files[name] = entry
-        listed.append(line)
-    with records.deciding() as decisions:
-        decisions["files"] = settled
-    about = vars(roster) | {
-        "system": roster.system.name,
-        "students": list(map(vars, roster.students)),
-    }
-    options = {"due": due and due.isoformat(), "wanted": wanted, "column": column}
-    records.write("class", {"course": course, "roster": about, "entries": listed, **options})
-    return files
-
-
 def _run(args: Any, course: Any, files: dict[str, Any], records: Records, again: set[str]) -> None:
     def stale(name: str) -> bool:
         result = records.read(f"results/{name}")
         return not result or result.get("again") or files[name].student.id in again
 
     def one(name: str) -> None:
-        result = mark(course, files[name].read(), files[name].student.ids, args.timeout)
+        try:
+            result = mark(course, files[name].read(), files[name].student.ids, args.timeout)
+        except Ungradable as reason:
+            result = {"notes": [str(reason)]}
         records.write(f"results/{name}", result)
 
     if waiting := list(filter(stale, files)):
@@ -140,6 +107,30 @@ def _settle_ids(args: Any, roster: Roster, files: dict[str, Any], records: Recor
             decisions["ids"][student.id] = f"typed {key(typed[0])}"
 
 
+def _settle_doubts(args: Any, roster: Roster, records: Records) -> None:
+    entries = records.read("class")["entries"]
+    with records.deciding() as decisions:
+        for student in map(roster.find, args.accept):
+            for entry in entries:
+                if entry["id"] == student.id:
+                    decisions["accepted"][student.id] = acceptance(entry)
+
+
+def _settle_marks(args: Any, roster: Roster, records: Records) -> None:
+    keeping, dropping = (set(map(roster.find, ids)) for ids in (args.keep_marks, args.drop_marks))
+    book = Gradebook(records)
+    with records.deciding() as decisions:
+        for row in book.rows:
+            if row.student is None or row.status == "choose a file":
+                continue
+            for name in row.outdated:
+                marks = decisions["marks"][row.student.id]
+                if row.student in keeping:
+                    marks[name]["answer"] = row.answers.get(name, "")
+                elif row.student in dropping:
+                    del marks[name]
+
+
 def main(arguments: list[str] | None = None, command: str = "python -m grader grade") -> None:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
@@ -147,14 +138,18 @@ def main(arguments: list[str] | None = None, command: str = "python -m grader gr
     args = parser.parse_args(arguments)
     if not (0 < args.timeout < 1e6 and args.jobs > 0):
         parser.error(f"--timeout {args.timeout:g} and --jobs {args.jobs} must be positive numbers.")
+    if args.out_of is not None and not 0 < args.out_of <= LARGEST:
+        parser.error(f"--out-of {args.out_of:g} must be above 0, and at most {LARGEST}.")
     try:
         course, roster = _course(args.assignment), read(args.roster)
         records = Records(args.out or Path("grades", course["name"]))
         again = {roster.find(each).id for each in args.regrade}
         if adopted := adopt_edits(records):
             print(adopted)
-        files = _register(args, course, roster, records)
+        files = register.register(args, course, roster, records)
         try:
+            _settle_doubts(args, roster, records)
+            _settle_marks(args, roster, records)
             _run(args, course, files, records, again)
             _settle_ids(args, roster, files, records)
         finally:

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import argparse
-import json
 import re
 import secrets
 import threading
@@ -19,13 +18,17 @@ from typing import Any
 from markdown_it import MarkdownIt
 from mdit_py_plugins.dollarmath import dollarmath_plugin
 
+from epimodel.checks.files import parse_json
+
 from . import reports
 from .answers import Part
-from .gradebook import Gradebook, Row, adopt_edits, as_mark
+from .edits import adopt_edits
+from .gradebook import Gradebook, Row, as_mark
 from .records import Records, digest
-from .roster import RosterError
+from .tables import RosterError
 
 HERE = Path(__file__).parent
+MAX_REQUEST = 100_000  # bytes of one mark and its comment
 POLICY = (
     "default-src 'none'; script-src 'self'; connect-src 'self'; img-src data:; "
     "style-src 'self' 'unsafe-inline'"
@@ -63,17 +66,27 @@ def _shown(parts: Sequence[Part], row: Row) -> str:
 
 def _sheets(book: Gradebook) -> dict[str, Row]:
     """The notebooks to mark, by a name that does not tell whose they are."""
-    rows = [row for row in book.rows if row.answers and row.status != "choose a file"]
+    rows = [row for row in book.rows if row.markable]
     return {digest(row.student.id, book.course["key"]): row for row in rows if row.student}
 
 
+def _recorded(records: Records, row: Row, question: str) -> Sequence[Part]:
+    with records.using(f"answers/{row.record}"):
+        return list(records.read(f"answers/{row.record}")[question])
+
+
 def _card(book: Gradebook, question: str, number: int, sheet: str, row: Row) -> str:
-    parts = book.records.read(f"answers/{row.record}")[question]
-    body = _shown(parts, row) or "<p><i>Nothing under this heading. See the rest.</i></p>"
-    changed = any(f"to {question} has changed" in note for note in row.notes)
+    body = _shown(_recorded(book.records, row, question), row)
+    body = body or "<p><i>Nothing under this heading. See the rest.</i></p>"
+    warning = ""
+    if question in row.outdated:
+        warning = f"This answer has changed since it was marked {row.outdated[question]:g}."
+    elif row.refused:
+        warning = "The code of this notebook could not be graded."
     mark = f"{row.scores[question]:g}" if question in row.scores else ""
-    return f"""<form data-sheet="{sheet}" data-question="{question}"><h2>Answer {number}</h2>
-{"<p><b>This answer has changed since it was marked.</b></p>" * changed}
+    about = f'data-sheet="{sheet}" data-question="{question}" data-answer="{row.answers[question]}"'
+    return f"""<form {about}><h2>Answer {number}</h2>
+{f"<p><b>{warning}</b></p>" if warning else ""}
 <div class="answer">{body}</div>
 <details><summary>The rest of this notebook</summary><div class="answer"></div></details>
 <div class="marks"><label>Mark, of {book.points[question]:g}
@@ -106,12 +119,16 @@ def save(records: Records, given: Any) -> None:
     book = Gradebook(records)
     row, question = _sheets(book)[given["sheet"]], given["question"]
     assert row.student
-    made = {"comment": str(given["comment"]), "answer": row.answers[question]}
+    answer = row.answers[question]
+    if given.get("answer", answer) != answer:
+        raise RosterError("The answer has changed since this page was opened. Reload the page.")
+    made: dict[str, Any] = {"comment": str(given["comment"]), "answer": answer}
+    made["mark"] = row.scores.get(question)  # not one that was given to an earlier answer
     try:
-        made["mark"] = as_mark(str(given["mark"]), book.points[question])  # type: ignore[assignment]
+        made["mark"] = as_mark(str(given["mark"]), book.points[question])
     finally:  # a slip in the mark does not lose the comment
         with records.deciding() as decisions:
-            decisions["marks"].setdefault(row.student.id, {}).setdefault(question, {}).update(made)
+            decisions["marks"].setdefault(row.student.id, {})[question] = made
         reports.write(Gradebook(records))
 
 
@@ -132,7 +149,10 @@ class _Handler(BaseHTTPRequestHandler):
 
     def answer(self, name: str) -> tuple[str, str]:
         if self.command == "POST":
-            given = json.loads(self.rfile.read(int(self.headers["Content-Length"])))
+            size = int(self.headers.get("Content-Length", 0))
+            if not 0 <= size <= MAX_REQUEST:
+                raise RosterError(f"The comment is over the limit of {MAX_REQUEST:,} bytes.")
+            given = parse_json(self.rfile.read(size))
             with self.lock:
                 save(self.records, given)
             return "plain", "Saved"
@@ -145,7 +165,7 @@ class _Handler(BaseHTTPRequestHandler):
                 reports.write(Gradebook(self.records))
             book = Gradebook(self.records)
         if row := _sheets(book).get(name):
-            return "html", _shown(self.records.read(f"answers/{row.record}")["rest"], row)
+            return "html", _shown(_recorded(self.records, row, "rest"), row)
         return "html", page(book, name or next(iter(book.course["written"])))
 
     def do_GET(self) -> None:
@@ -183,7 +203,8 @@ def main(arguments: list[str] | None = None) -> None:
         Path(args.folder) if Path(args.folder).is_dir() else Path("grades", args.folder)
     )
     try:
-        Gradebook(records)
+        if not Gradebook(records).course["written"]:
+            parser.error("This assignment has no written questions.")
     except RosterError as error:
         parser.error(str(error))
     server, address = serve(records)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import hashlib
 import json
+import math
 import shutil
 import threading
 from collections.abc import Iterator, Mapping
@@ -11,11 +12,12 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from epimodel.inputs.files import write_file
+from epimodel.checks.files import LimitError, parse_json, read_bytes, write_file
 
-from .roster import RosterError
+from .tables import RosterError
 
-VERSION = 1
+VERSION = 2
+MAX_BYTES = 200_000_000
 _LOCK = threading.RLock()
 
 
@@ -28,7 +30,7 @@ def digest(*parts: Any) -> str:
 def put(path: Path, content: str | bytes) -> None:
     """Write a file whole, and leave it alone if it already says this."""
     raw = content.encode("utf-8", "backslashreplace") if isinstance(content, str) else content
-    if not (path.exists() and path.read_bytes() == raw):
+    if not (path.exists() and path.stat().st_size == len(raw) and path.read_bytes() == raw):
         path.parent.mkdir(parents=True, exist_ok=True)
         write_file(path, raw)
 
@@ -44,21 +46,50 @@ class Records:
         if not (path := self.folder / f"{name}.json").exists():
             return None
         try:
-            record = json.loads(path.read_text("utf-8"))
+            record = parse_json(read_bytes(path, MAX_BYTES))
             version = record.pop("version")
-        except (ValueError, KeyError, AttributeError):
-            raise RosterError(f"{path} is damaged: restore it, or delete it.") from None
-        if version != VERSION:
+        except LimitError as error:
+            raise RosterError(f"Cannot read {path}: {error} Restore it, or delete it.") from None
+        except (ValueError, KeyError, AttributeError, TypeError):
+            raise self.damaged(name) from None
+        if version not in (1, VERSION):
             raise RosterError(f"{path} has the version {version!r}, from a newer grader.")
         return record
 
     def write(self, name: str, record: Mapping[str, Any]) -> None:
         put(self.folder / f"{name}.json", json.dumps({"version": VERSION, **record}, indent=1))
 
+    def damaged(self, name: str) -> RosterError:
+        return RosterError(f"{self.folder / name}.json is damaged: restore it, or delete it.")
+
+    @contextmanager
+    def using(self, name: str) -> Iterator[None]:
+        """Blame a record if what is done with it finds a part missing, or of another type."""
+        try:
+            yield
+        except (KeyError, IndexError, TypeError, AttributeError):
+            raise self.damaged(name) from None
+
     def decisions(self) -> dict[str, Any]:
-        """`files` maps a file to its owner, `ids` a student to the ID to mark by, and `marks` a
-        student and a question to a `mark`, a `comment` and the digest of the `answer` then."""
-        return dict(self.read("decisions") or {"files": {}, "ids": {}, "marks": {}})
+        """The instructor's work.
+
+        `files` maps a file to its owner, `ids` a student to the ID to mark by, `accepted` a student
+        to the digest of a file and its doubts, and `marks` a student and a question to a `mark`, a
+        `comment` and the digest of the `answer` then.
+        """
+        stored = self.read("decisions")
+        decisions = {"files": {}, "ids": {}, "marks": {}} if stored is None else stored
+        decisions.setdefault("accepted", {})
+        with self.using("decisions"):
+            texts = [v for part in ("files", "ids", "accepted") for v in decisions[part].values()]
+            for marks in decisions["marks"].values():
+                for made in marks.values():
+                    texts += [made.get("comment", ""), made.get("answer", "")]
+                    if made.get("mark") is not None and not 0 <= made["mark"] < math.inf:
+                        raise self.damaged("decisions")
+        if not all(isinstance(text, str) for text in texts):
+            raise self.damaged("decisions")
+        return dict(decisions)
 
     @contextmanager
     def deciding(self) -> Iterator[dict[str, Any]]:

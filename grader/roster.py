@@ -2,19 +2,24 @@
 
 from __future__ import annotations
 
-import csv
-import io
+import re
 from collections import Counter
 from dataclasses import dataclass, replace
+from functools import cache
+from itertools import zip_longest
 from pathlib import Path
 
 from epimodel.course import plain
 
+from .running.wording import shortened
 from .systems import BRIGHTSPACE, CANVAS, MOODLE, PLAIN, SYSTEMS, System
+from .tables import HEADER_ROWS, RosterError, Table, read_table
 
-
-class RosterError(ValueError):
-    """A roster, a download or a record that cannot be used."""
+NAME_PARTS = ("first name", "firstname", "last name", "lastname")
+HEADINGS = {
+    *("name", "student", "full name", "file", "maximum grade", *NAME_PARTS),
+    *(heading for system in (*SYSTEMS, PLAIN) for heading in (*system.signs, *system.ids)),
+}
 
 
 @dataclass(frozen=True)
@@ -37,6 +42,10 @@ class Roster:
     possible: list[str]  # Canvas's row of points
     separator: str
 
+    def has(self, column: str) -> bool:
+        """Whether there is such a heading, in lower case."""
+        return column in map(str.lower, self.header)
+
     def cell(self, student: Student, column: str) -> str:
         """A student's entry under a heading in lower case, or ""."""
         return dict(zip(map(str.lower, self.header), student.row, strict=False)).get(column, "")
@@ -49,39 +58,36 @@ class Roster:
         raise RosterError(f"Nobody on the roster has the ID {text!r}.")
 
 
+@cache
 def key(text: str) -> str:
     """An ID or a name as it is compared."""
     return " ".join(plain("ID", text).split()) if text.strip() else ""
 
 
-def table(path: Path) -> tuple[list[list[str]], str]:
-    """The rows of a CSV file, however it was saved, and its separator."""
-    raw = path.read_bytes()
-    if raw[:2] in (b"PK", b"\xd0\xcf"):
-        raise RosterError(f"{path.name} is a workbook: export it as CSV, and do not open it first.")
-    try:
-        text = raw.decode("utf-16" if raw[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")
-    except UnicodeDecodeError:
-        text = raw.decode("cp1252", errors="replace")
-    text = text.lstrip("\r\n")
-    if text[:4].lower() == "sep=":
-        text = text.partition("\n")[2]
-    separator = max(",;\t", key=text.partition("\n")[0].count)
-    try:
-        rows = csv.reader(io.StringIO(text, newline=""), delimiter=separator, skipinitialspace=True)
-        return [[cell.strip() for cell in row] for row in rows], separator
-    except csv.Error as error:
-        raise RosterError(f"{path.name} is not a CSV file: {error}.") from None
+def _header(table: Table) -> tuple[list[str], dict[int, list[str]]]:
+    """The headings and the rows below them. A second row may divide "Name" into its parts."""
+    rows = dict(table.rows)
+    number = min(rows, default=0)
+    second = [re.sub(r"(?i)^(first|last)$", r"\1 name", cell) for cell in rows.get(number, [])]
+    if not second or not {cell.lower() for cell in second} <= HEADINGS | {""}:
+        return table.header, rows
+    del rows[number]
+    return [
+        below or above for above, below in zip_longest(table.header, second, fillvalue="")
+    ], rows
 
 
 def _system(path: Path, header: list[str]) -> System:
     for system in (*SYSTEMS, PLAIN):
-        canvas = system is not CANVAS or header[0] in ("student", "lastname")
+        canvas = system is not CANVAS or (
+            header[0] in ("student", "lastname") or "sis login id" in header
+        )
         if set(system.signs) <= set(header) and set(system.ids) & set(header) and canvas:
             return system
     raise RosterError(
-        f"{path.name} has no column named id or email, and is not an export in English from "
-        f"Canvas, Moodle, Blackboard or Brightspace. Its first line has {header!r:.200}."
+        f"{path.name} has no column named id or email in its first {HEADER_ROWS} rows, and is not "
+        "an export in English from Canvas, Moodle, Blackboard or Brightspace. Its header seems to "
+        f"be {shortened(repr(header), 200)}."
     )
 
 
@@ -91,7 +97,7 @@ def _student(system: System, cells: dict[str, str], row: list[str]) -> Student:
     ids = (
         [each for each in ids if each] if ids[0] or system is not PLAIN or "id" not in cells else []
     )
-    parts = [cells.get(n) for n in ("first name", "firstname", "last name", "lastname")]
+    parts = [cells.get(heading) for heading in NAME_PARTS]
     name = cells.get("name") or cells.get("student") or cells.get("full name")
     name = name or " ".join(filter(None, parts))
     link = cells.get(system.link, "") if system.link else name
@@ -99,29 +105,48 @@ def _student(system: System, cells: dict[str, str], row: list[str]) -> Student:
     return Student((ids or [""])[0], name, cells.get("file", ""), tuple(ids), link, tuple(row))
 
 
+def _check(student: Student, system: System, where: str) -> None:
+    """Refuse a row that is no student's, such as one of totals, or whose ID has been lost."""
+    numbered = system is not MOODLE or student.link.isdigit()
+    if not (re.search(r"\w", student.id) and numbered):
+        raise RosterError(f"{where} has no ID: fill it in, or delete the row.")
+    if re.fullmatch(r"\d[.,]\d+E\+\d+", student.id, re.IGNORECASE):
+        raise RosterError(
+            f"{where} has the ID {student.id}, which a spreadsheet has rounded. Export the roster "
+            "again, and do not open it first."
+        )
+
+
 def read(path: Path) -> Roster:
     """The roster in a file."""
-    (header, *rows), separator = found if (found := table(path))[0] else ([[""]], ",")
+    table = read_table(path, HEADINGS)
+    header, rows = _header(table)
     names = [name.lower() for name in header] or [""]
     system, students, possible = _system(path, names), dict[str, Student](), list[str]()
-    for line, row in enumerate(rows, start=2):
+    for name in (*system.ids, "maximum grade"):
+        if names.count(name) > 1:
+            raise RosterError(f"{path.name} has two columns named {name!r}: delete one.")
+    for line, row in rows.items():
         cells = dict(zip(names, row, strict=False))
-        if not any(row):
+        if any(row[len(header) :]):
+            raise RosterError(
+                f"Row {line} of {path.name} has more cells than the header: "
+                f"{shortened(repr(row), 200)}."
+            )
+        if row == table.header:  # as where two sections' exports were joined
             continue
-        if len(row) > len(header) and any(row[len(header) :]):
-            raise RosterError(f"Row {line} of {path.name} has more cells than the header: {row}.")
-        if system is CANVAS and not students and not cells.get("id"):
-            possible = row if row[0] == "Points Possible" else possible
-            continue
+        if system is CANVAS and not cells.get("id"):
+            if "points possible" in map(str.lower, row):
+                possible = row
+                continue
+            if not students:
+                continue
         student = _student(system, cells, row)
-        if (
-            system is CANVAS
-            and student.name in ("Student, Test", "Test Student")
-            and not cells.get("sis user id")
-        ):
+        is_test = student.name in ("Student, Test", "Test Student") and not cells.get("sis user id")
+        is_units = not (students or student.ids or student.name or student.file)
+        if (system is CANVAS and is_test) or is_units:
             continue
-        if not student.id:
-            raise RosterError(f"Row {line} of {path.name} has no ID: fill it in.")
+        _check(student, system, f"Row {line} of {path.name}")
         if key(student.id) in students:
             raise RosterError(f"Row {line} of {path.name} repeats the ID {student.id!r}.")
         students[key(student.id)] = student
@@ -132,4 +157,4 @@ def read(path: Path) -> Roster:
         replace(s, ids=tuple(i for i in s.ids if i == s.id or counts[key(i)] == 1))
         for s in students.values()
     ]
-    return Roster(system, header, alone, possible, separator)
+    return Roster(system, header, alone, possible, table.separator)

@@ -12,7 +12,8 @@ class System:
 
     `ids` all count as the student's own. `link` is the column that a downloaded file's name holds,
     in the group `link` of `file`; if it is empty, the file holds the student's name. A grade's
-    column matches `grade`, and an upload repeats the `kept` columns before it.
+    column matches `grade`, whose group `points` is its maximum, and an upload repeats the `kept`
+    columns before it.
     """
 
     name: str
@@ -22,7 +23,6 @@ class System:
     file: re.Pattern[str]
     grade: str
     kept: tuple[str, ...]
-    clock: str = ""  # the format of the group `time`
 
 
 CANVAS = System(
@@ -30,7 +30,9 @@ CANVAS = System(
     ("id", "section"),
     ("sis login id", "sis user id", "id"),
     "id",
-    re.compile(r"(?P<folder>[^_/]*_(?P<late>LATE_)?(?P<link>\d+)_(?P<order>\d+)_)(?P<own>.+)"),
+    re.compile(
+        r"(?P<folder>(?P<name>[^/]*?)_(?P<late>LATE_)?(?P<link>\d+)_(?P<order>\d+)_)(?P<own>.+)"
+    ),
     r"(?P<title>.+) \(\d+\)",
     ("student", "lastname", "firstname", "id", "sis user id", "sis login id", "section"),
 )
@@ -40,7 +42,7 @@ MOODLE = System(
     ("email address", "username", "id number", "identifier"),
     "identifier",
     re.compile(r"(?P<folder>[^/]*?_(?P<link>\d+)_assignsubmission_file)(_?/|_)(?P<own>.+)"),
-    r"(?P<title>Grade)",
+    r"(?P<title>(?i:Grade))",
     ("identifier", "full name", "last modified (grade)"),
 )
 BLACKBOARD = System(
@@ -49,9 +51,8 @@ BLACKBOARD = System(
     ("username", "student id"),
     "username",
     re.compile(r"(?P<link>[^/]+?)_attempt_(?P<time>\d{4}(-\d\d){5})(?P<own>_.+|\.txt)"),
-    r"(?P<title>.+) \[Total Pts: (up to )?(?P<points>[\d.,]+)[^\]]*\] ?\|\d+",
+    r"(?P<title>.+) \[Total Pts: (up to )?(?P<points>[^\]]*?)( (?P<kind>[^\W\d][^\]]*))?\] ?\|\d+",
     ("last name", "first name", "username"),
-    "%Y-%m-%d-%H-%M-%S",
 )
 BRIGHTSPACE = System(
     "brightspace",
@@ -60,11 +61,11 @@ BRIGHTSPACE = System(
     "",
     re.compile(
         r"(?P<folder>(?P<user>\d+)-\d+ - (?P<link>[^/]+?) - "
-        r"(?P<time>[^/]*?\d{4}[^/]*?\d{3,4}( [AP]M)?))(/| - )(?P<own>.+)"
+        r"(?P<time>((?! - )[^/\d])*\d((?! - )[^/])*))(/| - )(?P<own>.+)"
     ),
-    r"(?P<title>.+) Points Grade( <.*?(MaxPoints:(?P<points>[\d.,]+).*)?>)?",
+    r"(?P<title>.+) Points Grade"
+    r"( <(?P<kind>\w+(?= ))?.*?(MaxPoints: ?(?P<points>[^>]*?)( [^\W\d].*)?)?>)?",
     ("orgdefinedid", "username"),
-    "%b %d, %Y %I%M %p",
 )
 PLAIN = System("", (), ("id", "email"), "id", re.compile("(?!)"), "(?!)", ())
-SYSTEMS = (BRIGHTSPACE, MOODLE, CANVAS, BLACKBOARD)
+SYSTEMS = (BRIGHTSPACE, MOODLE, BLACKBOARD, CANVAS)

@@ -11,11 +11,14 @@ from typing import Any
 from . import colab, supervisor
 from .submission import Cell, Ungradable, cells_of, moments
 from .watching import same
+from .wording import shortened
 
 BORROWED = (
     "This answer changes when the library's model is changed, so it comes from the library. The "
     "question asks for your own equations."
 )
+NOT_REACHED = "The notebook did not reach this answer in time."
+HURRIED = "Time ran out before every check was made. Grade this notebook with `grader grade`."
 Hints = list[str | None]  # why each of a question's tests failed
 
 
@@ -33,11 +36,15 @@ class Pass:
 
 def points(question: Mapping[str, Any], hints: Hints) -> float:
     """What a question earns."""
-    return sum(t["points"] for t, hint in zip(question["tests"], hints, strict=True) if not hint)
+    earned = [t["points"] for t, hint in zip(question["tests"], hints, strict=True) if not hint]
+    return float(round(sum(earned), 6))
 
 
 class _Judge:
-    def __init__(self, course: Mapping[str, Any], cells: Sequence[Cell], timeout: float) -> None:
+    def __init__(
+        self, course: Mapping[str, Any], cells: Sequence[Cell], timeout: float, finish: float | None
+    ) -> None:
+        self.finish, self.hurried = finish, False
         self.code = [cell["source"] for cell in cells if cell["cell_type"] == "code"] or [""]
         self.timeout, self.notes, self.again = timeout, list[str](), False
         self.questions = {
@@ -48,6 +55,7 @@ class _Judge:
     def merit(self, name: str, hints: Hints) -> tuple[float, int]:
         """Marks, and then a reason that is about the answer and not about an error."""
         errors = sum("has no value" in hint or " raised " in hint for hint in hints if hint)
+        errors += 2 * hints.count(NOT_REACHED)
         return points(self.questions[name], hints), -errors
 
     def lacking(self, found: Pass) -> list[str]:
@@ -58,12 +66,20 @@ class _Judge:
         return [name for name, pairs in tests.items() if any(t["points"] and h for t, h in pairs)]
 
     def once(self, python: str | Path, identity: Any, names: Sequence[str], **how: bool) -> Pass:
-        job = {"cells": self.code, "questions": [self.questions[name] for name in names]}
-        job |= {"identity": identity, "timeout": self.timeout, "skewed": False, "brief": False}  # type: ignore[dict-item]
+        job = {
+            "cells": self.code,
+            "questions": [self.questions[name] for name in names],
+            "identity": identity,
+            "timeout": self.timeout,
+            "finish": self.finish,
+            "skewed": False,
+            "brief": False,
+        }
         found = Pass()
         entry: dict[str, float] = {}
         for event in supervisor.run(python, job | how):
             found.slow |= event.get("slow", False)
+            self.hurried |= event.get("unfinished", False)
             entry = event.get("contest", entry)  # told just before its question's hints
             found.errors += [event["error"]] if "error" in event else []
             if "typed" in event and not (found.typed and found.hints):
@@ -76,6 +92,8 @@ class _Judge:
                 if self.merit(name, event["hints"]) == self.merit(name, found.hints[name]):
                     found.contest = entry or found.contest
                 entry = {}
+        for name in names:
+            found.hints.setdefault(name, [NOT_REACHED] * len(self.questions[name]["tests"]))
         return found
 
     def checked(self, python: str | Path, identity: Any, names: Sequence[str], brief: bool) -> Pass:
@@ -91,7 +109,11 @@ class _Judge:
             skewed = self.once(python, identity, list(own), skewed=True, brief=True).hints
             for name, flags in own.items():
                 for i, hint in enumerate(skewed[name]):
-                    if flags[i] and hint and not found.hints[name][i]:
+                    if not (flags[i] and hint) or found.hints[name][i]:
+                        continue
+                    if self.finish and " in time" in hint:  # which shows nothing of its method
+                        self.hurried = True
+                    else:
                         where = hint.partition(" See code cell")
                         found.hints[name][i] = BORROWED + "".join(where[1:])
         return found
@@ -121,15 +143,21 @@ class _Judge:
 
 
 def mark(
-    course: Mapping[str, Any], raw: bytes, ids: Sequence[str], timeout: float = 300
+    course: Mapping[str, Any],
+    raw: bytes,
+    ids: Sequence[str],
+    timeout: float = 300,
+    finish: float | None = None,
 ) -> dict[str, Any]:
     """The `scores`, `verdicts` and `notes` of a file, or only `notes` if it cannot be graded.
 
     `ids` are the student's own, the roster's first; with none, the notebook's is believed. If it
     gives another ID or key, those are `typed`, and if they earn more, `other` has their marks.
+    `errors` are those of the notes that tell nothing of the hidden tests. `timeout` is for each
+    pass, and `finish`, if it is given, is the time on the clock by which all of them end.
     """
     try:
-        judge = _Judge(course, cells_of(raw, course["name"]), timeout)
+        judge = _Judge(course, cells_of(raw, course["name"]), timeout, finish)
         found = judge.best({"ids": list(ids), "key": course["key"]})
         result = judge.marks(found)
         student, key = found.typed or [(ids or [""])[0], course["key"]]
@@ -145,6 +173,9 @@ def mark(
     shown = [*errors[:1], *(error for error in errors[1:] if " raised " not in error)]
     notes = [f"{error[0].upper()}{error[1:].rstrip('.')}." for error in shown]
     notes += [f"There were {len(errors) - len(shown)} more errors."] * (len(errors) > len(shown))
+    result["errors"] = list(notes)
+    if judge.hurried:
+        notes.append(HURRIED)
     if found.contest:
         result["contest"] = found.contest
         said = "Its WIS is {wis:.3f} of the baseline's, and its 95% intervals hold {coverage:.0%}."
@@ -159,12 +190,17 @@ def identity_notes(result: Mapping[str, Any], ids: Sequence[str], key: str) -> l
     student, typed_key = result["typed"]
     notes = []
     if ids and not any(same(student, each) for each in ids):
-        notes.append(f"The notebook gives the ID {student!r:.80}, and the roster has {ids[0]!r}.")
+        typed = shortened(repr(student), 80)
+        notes.append(f"The notebook gives the ID {typed}, and the roster has {ids[0]!r}.")
     if not same(typed_key, key):
-        notes.append(f"The notebook gives the course key {typed_key!r:.80}, and not {key!r}.")
-    if "other" in result:
-        theirs, ours = (sum(each["scores"].values()) for each in (result["other"], result))
-        notes.append(
-            f"It earns {theirs:g} with its own numbers, and {ours:g} with those on record."
-        )
+        typed = shortened(repr(typed_key), 80)
+        notes.append(f"The notebook gives the course key {typed}, and not {key!r}.")
     return notes
+
+
+def both_totals(result: Mapping[str, Any]) -> list[str]:
+    """For the instructor, what a notebook earns with each ID, if its own earns more."""
+    if "other" not in result:
+        return []
+    theirs, ours = (sum(each["scores"].values()) for each in (result["other"], result))
+    return [f"It earns {theirs:g} with its own numbers, and {ours:g} with those on record."]

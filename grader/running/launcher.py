@@ -8,20 +8,28 @@ tests only repeat those verdicts.
 from __future__ import annotations
 
 import json
+import os
 import sys
+import time
 from pathlib import Path
 from typing import Any
 
-from .judging import identity_notes, mark
-from .submission import Ungradable, cells_of, is_litter
+from epimodel.checks.files import parse_json, read_bytes
+
+from .judging import both_totals, identity_notes, mark
+from .submission import MAX_BYTES, Ungradable, cells_of, is_litter, read_file
+
+# Gradescope stops at 600 seconds, and gives no marks. Otter needs some of them for itself.
+SECONDS = 520
+FINISH = "EPIMODEL_FINISH"  # the variable that carries the time to stop through Otter
 
 
 def _ids(root: Path) -> list[str]:
     """The ID on record. `otter run` and a trial upload have none."""
     path = root / "submission_metadata.json"
-    text = path.read_text("utf-8").strip() if path.exists() else ""
-    path.write_text(text or "{}", "utf-8")
-    users = json.loads(text or "{}").get("users") or []
+    text = read_bytes(path, MAX_BYTES).strip() if path.exists() else b""
+    path.write_bytes(text or b"{}")
+    users = parse_json(text or b"{}").get("users") or []
     if len(users) > 1:
         raise Ungradable("This is a group submission, but each student has their own numbers.")
     return [str(user[key]) for user in users for key in ("email", "sid") if user.get(key)]
@@ -34,13 +42,31 @@ def _course(root: Path) -> Any:
 def judge(root: Path, notebook: Path) -> None:
     """Leave the marks where Otter's tests and the plugin find them."""
     course, ids = _course(root), _ids(root)
-    result = mark(course, notebook.read_bytes(), ids)
-    result["notes"] = identity_notes(result, ids, course["key"]) + result["notes"]
+    finish = float(os.environ[FINISH]) if FINISH in os.environ else None
+    try:
+        result = mark(course, read_file(notebook), ids, finish=finish)
+    except Ungradable as reason:
+        result = {"notes": [str(reason)]}
+    at_once = result.get("errors", result["notes"])
+    result["later"] = both_totals(result) + [n for n in result["notes"] if n not in at_once]
+    result["notes"] = identity_notes(result, ids, course["key"]) + at_once
     (root / "submission" / "marks.json").write_text(json.dumps(result), "utf-8")
+    print(*result["later"], sep="\n")  # for `otter run`. Gradescope shows this to no student
+
+
+def _add_later_notes(root: Path) -> None:
+    """Gradescope shows its `output` at once, so what tells of hidden tests goes among them."""
+    marks, path = root / "submission" / "marks.json", root / "results" / "results.json"
+    if marks.exists() and (later := json.loads(marks.read_text("utf-8"))["later"]):
+        report = json.loads(path.read_text("utf-8"))
+        notes = {"name": "Notes", "output": "\n".join(later), "visibility": "after_published"}
+        report["tests"].append(notes)
+        path.write_text(json.dumps(report), "utf-8")
 
 
 def launch(root: Path) -> None:
     """Run Otter on a submission that it can open, or else say what is wrong with that."""
+    os.environ[FINISH] = str(time.time() + SECONDS)
     from otter.run.run_autograder import main as run_otter
 
     folder, name = root / "submission", _course(root)["name"]
@@ -49,7 +75,7 @@ def launch(root: Path) -> None:
         _ids(root)
         if len(found) != 1:
             raise Ungradable(f"Submit exactly one .ipynb file. This submission has {len(found)}.")
-        cells = cells_of(found[0].read_bytes(), name)
+        cells = cells_of(read_file(found[0]), name)
     except Ungradable as reason:
         report = json.dumps({"score": 0, "output": str(reason)})
         (root / "results" / "results.json").write_text(report, "utf-8")
@@ -70,6 +96,7 @@ def launch(root: Path) -> None:
     text = json.dumps(notebook | {"nbformat": 4, "nbformat_minor": 4})
     (folder / "submission.ipynb").write_text(text, "utf-8")
     run_otter(str(root), logo=False)
+    _add_later_notes(root)
 
 
 def main(root: Path) -> None:

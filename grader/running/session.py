@@ -28,6 +28,7 @@ from traitlets.config import Config
 from epimodel.course import expect
 
 from .watching import CELL, Watcher
+from .wording import shortened
 
 IDLE_MAGICS = ("pip", "conda", "mamba", "micromamba", "uv", "matplotlib", "debug", "pdb")
 
@@ -36,7 +37,7 @@ def label(number: int, source: str) -> str:
     """A code cell as its author can find it."""
     lines = sorted(filter(None, map(str.strip, source.splitlines())), key=lambda s: s[0] == "#")
     first = (lines or [""])[0]
-    return f"code cell {number + 1} (`{first:.50}`)"
+    return f"code cell {number + 1} (`{shortened(first, 50)}`)"
 
 
 def _interrupt() -> None:
@@ -49,7 +50,7 @@ def _interrupt() -> None:
 def _cause(error: BaseException) -> str:
     if isinstance(error, KeyboardInterrupt):
         return "did not end in time, and was stopped"
-    return f"raised {type(error).__name__}: {str(error):.200}"
+    return f"raised {type(error).__name__}: {shortened(str(error), 400)}"
 
 
 class Session:
@@ -79,6 +80,8 @@ class Session:
         """Allow half of the time that is left, so that what follows always gets some."""
         timeout = self.job["timeout"]
         seconds = max((timeout - time.monotonic() + self.began) / 2, timeout / 10)
+        if finish := self.job.get("finish"):
+            seconds = min(seconds, max((finish - time.time()) / 2, 1))
         self.tell(step=step, seconds=seconds)
         timer = threading.Timer(seconds, _interrupt)
         timer.daemon = True

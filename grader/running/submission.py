@@ -3,14 +3,18 @@
 from __future__ import annotations
 
 import io
-import json
 import re
-import zipfile
 from collections.abc import Sequence
-from pathlib import PurePosixPath
+from pathlib import Path, PurePosixPath
 from typing import Any
 
-MAX_BYTES = 100e6
+from epimodel.checks.files import LimitError, check_size, parse_json, read_bytes
+
+from .archives import open_zip, read_member
+from .wording import shortened
+
+MAX_BYTES, MAX_CELLS, MAX_LINES = 100_000_000, 2_000, 100_000
+OTHER_ASSIGNMENT = "This is the notebook for"
 Cell = dict[str, Any]
 
 
@@ -25,28 +29,61 @@ def is_litter(name: str) -> bool:
     return hidden or bool({".ipynb_checkpoints", "__MACOSX"} & set(path.parts))
 
 
+def past_a_limit(error: LimitError) -> Ungradable:
+    return Ungradable(f"Cannot read the file: {error} Hand in the notebook with fewer outputs.")
+
+
+def read_file(path: Path) -> bytes:
+    """A submitted file, unless it is too large."""
+    try:
+        return read_bytes(path, MAX_BYTES)
+    except LimitError as error:
+        raise past_a_limit(error) from None
+
+
 def _unzipped(raw: bytes) -> bytes:
-    with zipfile.ZipFile(io.BytesIO(raw)) as archive:
+    with open_zip(io.BytesIO(raw)) as archive:
         found = [i for i in archive.infolist() if i.filename.endswith(".ipynb")]
-        (only,) = (i for i in found if not is_litter(i.filename) and i.file_size <= MAX_BYTES)
-        return archive.read(only)
+        (only,) = (i for i in found if not is_litter(i.filename))
+        return read_member(archive, only, MAX_BYTES)
+
+
+def _check_length(cells: Sequence[Cell]) -> None:
+    if len(cells) > MAX_CELLS:
+        raise LimitError(f"it is over the limit of {MAX_CELLS:,} cells.")
+    if sum("".join(cell["source"]).count("\n") for cell in cells) > MAX_LINES:
+        raise LimitError(f"its cells are over the limit of {MAX_LINES:,} lines.")
+
+
+def _check_assignment(given: Any, cells: Sequence[Cell], assignment: str) -> None:
+    """Go by the name in the metadata, or by the title if an editor has dropped that."""
+    if given is None:
+        texts = [cell["source"] for cell in cells if cell["cell_type"] == "markdown"]
+        title = re.search(r"^# (Problem set (\d+)):", "\n".join(texts[:3]), re.MULTILINE)
+        number = assignment.partition("-")[0]
+        given = title[1] if title and number.isdigit() and title[2] != number else assignment
+    if given != assignment:
+        other = shortened(repr(given), 40)
+        raise Ungradable(f"{OTHER_ASSIGNMENT} {other}, not for {assignment!r}.")
 
 
 def cells_of(raw: bytes, assignment: str = "") -> list[Cell]:
     """The cells of a notebook, or of the one notebook in a zip, with each source as one text."""
-    if len(raw) > MAX_BYTES:
-        raise Ungradable(f"The file is over the limit of {MAX_BYTES / 1e6:.0f} MB.")
     try:
-        notebook = json.loads(_unzipped(raw) if raw[:2] == b"PK" else raw)
+        check_size(len(raw), MAX_BYTES)
+        notebook = parse_json(_unzipped(raw) if raw[:2] == b"PK" else raw)
+        _check_length(notebook["cells"])
         cells = [
             {**cell, "cell_type": str(cell["cell_type"]), "source": "".join(cell["source"])}
             for cell in notebook["cells"]
         ]
-        given = notebook.get("metadata", {}).get("otter", {}).get("assignment_name", assignment)
+        given = notebook.get("metadata", {}).get("otter", {}).get("assignment_name")
+    except LimitError as error:
+        raise past_a_limit(error) from None
     except Exception:
         raise Ungradable("The file is not a Jupyter notebook, or is damaged.") from None
-    if assignment and given != assignment:
-        raise Ungradable(f"This is the notebook for {given!r:.40}, not for {assignment!r}.")
+    if assignment:
+        _check_assignment(given, cells, assignment)
     return cells
 
 
@@ -61,7 +98,7 @@ def sections(cells: Sequence[Cell]) -> dict[str, range]:
     """The positions of the cells under each question's heading, by a name such as "q3"."""
     starts: dict[str, int] = {}
     for i, cell in enumerate(cells):
-        heading = re.search(r"^\s*#+\s*Question (\d+)\b", cell["source"], re.MULTILINE)
+        heading = re.search(r"^[ \t]*#+[ \t]*Question (\d+)\b", cell["source"], re.MULTILINE)
         if cell["cell_type"] == "markdown" and heading:
             starts.setdefault(f"q{heading[1]}", i)
     ends = [*list(starts.values())[1:], len(cells)]
@@ -72,5 +109,6 @@ def moments(cells: Sequence[Cell], question: str) -> list[int]:
     """The code cells after which an answer is due: its self-check, and the last of its section."""
     code = [i for i, cell in enumerate(cells) if cell["cell_type"] == "code"]
     checks = [i for i in code if re.search(rf"^def check_{question}\b", cells[i]["source"], re.M)]
-    inside = [i for i in code if i in sections(cells).get(question, ())]
+    section = sections(cells).get(question, ())
+    inside = [i for i in code if i in section]
     return sorted({code.index(i) for i in [*checks[:1], *inside[-1:]]})

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import contextlib
 import json
+import math
 import os
 import subprocess
 import tempfile
@@ -49,7 +50,7 @@ def _events(path: Path) -> list[Event]:
     return [json.loads(line) for line in path.read_text("utf-8").split("\n")[:-1]]
 
 
-def _watch(process: Any, path: Path, patience: float) -> str:
+def _watch(process: Any, path: Path, patience: float, finish: float) -> str:
     """Wait for the process, and return what to say of its last step if it did not get past it."""
     size, deadline, children = 0, time.monotonic() + patience, set()
     try:
@@ -61,7 +62,7 @@ def _watch(process: Any, path: Path, patience: float) -> str:
             if size != (size := path.stat().st_size):
                 limits = [event["seconds"] for event in _events(path) if "seconds" in event]
                 deadline = time.monotonic() + (limits or [patience])[-1] + GRACE
-            if time.monotonic() > deadline:
+            if time.monotonic() > deadline or time.time() > finish:
                 return "did not end in time, and was left out"
             with contextlib.suppress(psutil.TimeoutExpired):
                 process.wait(0.2)
@@ -78,9 +79,13 @@ def run(python: str | Path, job: Mapping[str, Any]) -> list[Event]:
 
     `job` has the code `cells`, the `questions` with their `tests` and `moments`, the `timeout`,
     the `identity` and `skewed` of a `Watcher`, and `brief`, to stop once all is judged right.
+    With a `finish`, a time on the clock, the pass ends then with whatever has been judged.
     """
     skip: dict[str, str] = {}
+    finish, so_far = job.get("finish") or math.inf, list[Event]()
     for _ in range(STARTS):
+        if time.time() > finish:
+            break
         with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as temporary:
             root = Path(temporary)
             (work := root / "home" / "work").mkdir(parents=True)
@@ -96,11 +101,16 @@ def run(python: str | Path, job: Mapping[str, Any]) -> list[Event]:
                     stderr=log,
                     start_new_session=True,  # or the instructor's Ctrl-C would count as a slow cell
                 )
-            cause, events = _watch(process, path, max(job["timeout"], 60)), _events(path)
+            cause, events = _watch(process, path, max(job["timeout"], 60), finish), _events(path)
             if events[-1:] == [{"done": True}]:
                 return events
+            so_far += events
+            if time.time() > finish:
+                break
             if not (steps := [event["step"] for event in events if "step" in event]):
                 last = (root / "log").read_text("utf-8", "replace").strip().rpartition("\n")[2]
                 raise RuntimeError(f"The grader could not start {python}: {last:.200}")
             skip[steps[-1]] = cause
+    if time.time() > finish:
+        return [*so_far, {"slow": True, "unfinished": True}]
     raise Ungradable(f"The notebook crashed Python or hung {STARTS} times: {', '.join(skip)}.")

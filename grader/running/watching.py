@@ -9,7 +9,8 @@ from typing import Any
 
 import epimodel
 from epimodel import course
-from epimodel.model.atkeson import Atkeson
+
+from .wording import shortened
 
 CELL = "<cell "  # how the file name of a student's code begins
 
@@ -38,7 +39,7 @@ class Watcher:
         self.identity, self.tell, self.fits, self.used = identity, tell, list[Any](), False
         self.own = course.draw((identity["ids"] or ["unknown"])[0], identity["key"])
         self.entry: tuple[Any, Any] = None, None
-        problem = Atkeson.problem
+        problem = epimodel.Parameters.problem
 
         def watched(model: Any) -> Any:
             if _called_by_student():
@@ -48,7 +49,7 @@ class Watcher:
                 )
             return problem(model)
 
-        Atkeson.problem = watched  # type: ignore[method-assign,assignment]
+        epimodel.Parameters.problem = watched  # type: ignore[method-assign,assignment]
         vars(course).update(personal=self.personal, self_check=lambda check: None)
 
     def personal(self, student_id: Any, course_key: Any) -> course.Personal:
@@ -81,11 +82,13 @@ class Watcher:
         if self.entry[0] is not forecaster:
             ours = AssertionError("It calls the book's forecast. Write your own.")
             try:
-                with mock.patch("epimodel.estimation.forecasting.outlook", side_effect=ours):
+                with mock.patch("epimodel.covid.forecasting.outlook", side_effect=ours):
                     result = course.contest(forecaster, self.identity["key"])
             except Exception as error:
-                cause = str(error) if error is ours else f"{type(error).__name__}: {error!s:.200}."
-                said = [cause.replace("..", "."), *getattr(error, "__notes__", [])]
+                cause = f"{type(error).__name__}: {shortened(str(error), 400)}"
+                cause = str(error) if error is ours else cause
+                said = [cause if cause.endswith(".") else f"{cause}."]
+                said += getattr(error, "__notes__", [])
                 raise AssertionError(" ".join(said)) from None
             self.entry = forecaster, result
             self.tell(contest={"wis": result.relative_wis, "coverage": result.coverage})

@@ -51,6 +51,27 @@ def solve(name, student, edits=()):
     return names
 
 
+def _needs(test):
+    return set(test.rpartition("(")[2].rstrip(")").split(", ")) - {"me"}
+
+
+def verdicts(name, answers, student):
+    """(points, hint or None) for each test, public or hidden, that needs only these answers."""
+    me, found = course.draw(student, KEY), []
+    given = answers | {"OWN": me, "me": me, "expect": course.expect}
+    given["entered"] = cache(lambda forecaster: course.contest(forecaster, KEY))
+    given["fitted_until"] = lambda parameters: None
+    for _, points, test in parts(name)[1]:
+        if _needs(test) <= answers.keys():
+            try:
+                _run(test, dict(given))
+            except AssertionError as error:
+                found.append((points, str(error)))
+            else:
+                found.append((points, None))
+    return found
+
+
 def failures(name, names, student, questions=None):
     """(question, points, hint) for each test that fails when `student` hands in these answers."""
     failed = []

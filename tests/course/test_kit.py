@@ -11,6 +11,7 @@ from pathlib import Path
 import nbformat
 import pytest
 
+from epimodel.course import draw
 from grader import build, notebooks
 from grader.running.judging import mark
 from tools.book import prose
@@ -98,7 +99,7 @@ def test_the_contest_has_a_table_and_catches_a_look_at_the_future(tmp_path):
     hand_in(tmp_path / "in" / "gus.ipynb", kit("9-contest") / "solution.ipynb")
     roster = "id,name,file\n" + "".join(f"{n},={n},{n}.ipynb\n" for n in [*entries, "gus"])
     rows = gradebook("9-contest", tmp_path / "in", roster)
-    assert [row["q2"] for row in rows] == ["7", "0", "5", "0", "10"]
+    assert [row["q2"] for row in rows] == ["7", "0", "0", "0", "10"]
     with (tmp_path / "out/contest.csv").open(encoding="utf-8-sig") as file:
         table = {row["name"]: row for row in csv.DictReader(file)}
     assert set(table) == {"'=cy", "'=ed", "'=gus", "epimodel.forecast", "The baseline"}
@@ -124,6 +125,22 @@ def test_the_autograder_carries_the_package_and_reports_as_gradescope_expects(tm
     assert "grader.running.colab" in (tmp_path / "source" / "setup.sh").read_text()
     assert "PYTHONUTF8=1 python" in (tmp_path / "source" / "run_autograder").read_text()
     assert "scipy==" in (tmp_path / "source" / "environment.yml").read_text()
+
+
+@pytest.mark.slow
+def test_gradescope_shows_nothing_of_the_hidden_tests_at_once(tmp_path):
+    zipfile.ZipFile(kit("2-behavior") / "autograder.zip").extractall(tmp_path / "source")
+    (tmp_path / "results").mkdir()
+    path = tmp_path / "submission" / "a.ipynb"
+    hand_in(path, kit("2-behavior") / "solution.ipynb")
+    typed_in = f"{draw('practice', KEY).population} * gap"
+    path.write_text(path.read_text("utf-8").replace("me.population * gap", typed_in), "utf-8")
+    (tmp_path / "submission_metadata.json").write_text('{"users": [{"email": "cy"}]}')
+    subprocess.run([sys.executable, tmp_path / "source" / "run_otter.py"], check=True)
+    report = json.loads((tmp_path / "results" / "results.json").read_text("utf-8"))
+    assert report["output"] == "The notebook gives the ID 'practice', and the roster has 'cy'."
+    assert [t["name"] for t in report["tests"] if t["visibility"] == "visible"] == ["Public Tests"]
+    assert report["tests"][-1]["output"].startswith("It earns 16 with its own numbers, and 14")
 
 
 def test_otter_run_and_empty_metadata_give_our_marks(tmp_path):

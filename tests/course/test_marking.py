@@ -1,16 +1,20 @@
 # ruff: noqa: E501
 """Each set's tests reward right answers, and take the right points for wrong ones."""
 
+import re
 from collections import Counter
 from functools import cache
 
+import nbformat
 import numpy as np
 import pytest
 
 from benchmarks import luck
 from epimodel import course
+from grader import notebooks
 
 from .marking import KEY, NAMES, failures, parts, solve
+from .methods import named_rates
 
 solution = cache(solve)
 each_set = pytest.mark.parametrize("name", NAMES)
@@ -19,44 +23,47 @@ MISTAKES = [  # set, the solution's text, what the student wrote, points lost, p
     (1, "me.population * per_head", "per_head", {"q3": 2}, "per head"),
     (1, "return brentq(lambda s: s", "return 1 - brentq(lambda s: s", {"q3": 5, "q5": 5}, "never infected"),
     (1, "= 1 - np.log(me.r0) / (me.r0 - 1)", "= np.log(me.r0) / (me.r0 - 1) - 1", {"q4": 3}, "sign"),
-    (1, "= 1 - np.log(me.r0) / (me.r0 - 1)", "= 0.4", {"q4": 3}, "typed in"),
+    (1, "= 1 - np.log(me.r0) / (me.r0 - 1)", "= 0.3", {"q4": 3}, "compute it in code"),
     (1, "(1 - never_infected(me.r0, S, I))", "(1 - S)", {"q5": 5}, "wave that follows"),
-    (1, "(k1 + 2 * k2 + 2 * k3 + k4) / 6", "k1", {"q1": 4, "q5": 5}, "not within 0.1%"),
+    (1, "(k1 + 2 * k2 + 2 * k3 + k4) / 6", "k1", {"q1": 4}, "Euler's method"),
+    (1, "(k1 + 2 * k2 + 2 * k3 + k4) / 6", "(k1 + 2 * k2 + 2 * k3 + k4) / 6.005", {"q1": 4}, "is near, but not within 0.1%"),
+    (1, "never_infected(me.r0, 0.99, 0.01))", "1 + __import__('epimodel').final_size(me.r0))", {"q3": 2}, "Start from S = 0.99"),
     (2, "np.exp(-kappa * deaths)", "np.exp(-kappa * D)", {"q1": 4, "q2": 3}, "not to the total"),
     (2, "me.population * path", "path", {"q2": 3}, "per head"),
     (2, "c)) / kappa", "c)) / kappa * me.population", {"q4": 4}, "deaths in people"),
     (2, "root.imag), root.real", "root.imag), -root.real", {"q5": 4}, "sign"),
-    (2, "me.population * gap", "123.4", {"q4": 2}, "typed in"),
+    (2, "me.population * gap", "123.4", {"q4": 2}, "compute it in code"),
     (3, "+ psi, 0)", "- psi, 0)", {"q1": 4, "q2": 4}, "sign of psi"),
     (3, "append(me.population * deaths)", "append(deaths)", {"q2": 4}, "per head"),
     (3, "+ both - toll(False, True)) / 2", ")", {"q4": 5}, "both orders"),
-    (3, "brentq(miss, 1e4, 1e6)", "180_000", {"q5": 3}, "typed in"),
+    (3, "brentq(miss, 1e4, 1e6)", "80_000", {"q5": 3}, "compute it in code"),
     (4, " - days[-1]", "", {"q1": 4}, "last report"),
     (4, "me.population * gap", "gap", {"q2": 2}, "per head"),
     (4, "/ (kappa * v)", "/ (kappa * v) * me.population", {"q4": 3}, "deaths in people"),
     (4, "= excess(me.vaccination_rate)", "= -excess(me.vaccination_rate)", {"q5": 2}, "sign"),
-    (4, "brentq(excess, me.vaccination_rate, 0.1)", "0.008", {"q5": 3}, "typed in"),
+    (4, "brentq(excess, me.vaccination_rate, 0.1)", "0.03", {"q5": 3}, "compute it in code"),
     (5, "= -extra_deaths(mine, fatigue", "= extra_deaths(mine, fatigue", {"q2": 2}, "sign"),
     (5, "(1 - run.activity).sum()", "run.activity.sum()", {"q2": 5}, "what is lost"),
-    (5, "extra_deaths(mine, vaccination_start=late)", "200_000", {"q1": 2}, "typed in"),
+    (5, "extra_deaths(mine, vaccination_start=late)", "20_000", {"q1": 2}, "compute it in code"),
     (5, "= extra_deaths(mine, vaccination_start=late)", "= extra_deaths(mine, vaccination_start=late) / mine.population", {"q1": 2}, "per head"),
     (5, "return simulate(base, **changes).total_deaths - simulate(base).total_deaths", "return abs(simulate(base, **changes).total_deaths - simulate(base).total_deaths)", {"q1": 1, "q2": 2}, "sign"),
     (5, "return np.log(g(1.05 * x) / g(x / 1.05))", "return abs(np.log(g(1.05 * x) / g(x / 1.05)))", {"q4": 6}, "sign"),
     (4, "return -intercept / slope - days[-1]", "return abs(-intercept / slope - days[-1])", {"q1": 4}, "sign"),
     (6, "return 14 * a * a / b / future.iloc[:14].sum() - 1", "return abs(14 * a * a / b / future.iloc[:14].sum() - 1)", {"q4": 4}, "sign"),
     (7, "fit(me.state, end=today)", "fit(observed, population=data.population(me.state), end=today)", {"q2": 2}, "smoothed twice"),
-    (6, "reaction = intercept, slope", "reaction = 0.97, -0.06", {"q5": 3}, "typed in"),
+    (6, "reaction = intercept, slope", "reaction = 0.97, -0.06", {"q5": 3}, "compute it in code"),
     (6, "us_deaths.shift()[window] / 1000", "us_deaths.shift()[window]", {"q5": 3}, "thousands"),
     (6, '(me.state)["daily_deaths"]', '(me.state)["smoothed_deaths"]', {"q4": 2}, "future"),
     (6, "minimize_scalar(city_loss, bounds=(5e4, 1e6)).x", "me.kappa", {"q2": 3, "q3": 3}, "true value"),
     (6, "= trend_error(data", "= -trend_error(data", {"q4": 2}, "sign"),
-    (7, "np.sqrt(((observed - smooth) ** 2).mean())", "3.5", {"q1": 2}, "typed in"),
+    (7, "np.sqrt(((observed - smooth) ** 2).mean())", "35", {"q1": 2}, "compute it in code"),
     (7, "window, 2)[-1]", "window, 0)[-1]", {"q1": 2}, "parabola"),
     (7, "1e6 * deaths[", "deaths[", {"q1": 2}, "per head"),
     (7, "me.mitigation, **dates).deaths_averted(simulate(base))", "me.mitigation, **dates).deaths_averted(simulate(base)) * -1", {"q3": 5, "q4": 5}, "sign"),
     (7, "fit(me.state, end=today)", 'fit(me.state, ["r0"], end=today)', {"q2": 4}, "too loose"),
     (8, "(1 / a - 1) / (a * r0 * life)", "(1 / a - 1) / (r0 * life)", {"q2": 5}, "others' activity"),
-    (8, "worth = alone, country", "worth = 2 * alone, country", {"q5": 3}, "not within"),
+    (8, "worth = alone, country", "worth = 2 * alone, country", {"q5": 3}, "is not right"),
+    (8, "days=6000))[\"dead\"].iloc[-1]", "days=6000))[\"dead\"].iloc[-1] * 1.03", {"q3": 4}, "is near, but not within 2%"),
     (9, "(gaps > 0) - LEVELS", "(gaps > 0) - LEVELS[::-1]", {"q1": 3}, "too low"),
     (9, "spread = np.sqrt(", "spread = 0.3 * np.sqrt(", {"q2": 3}, "intervals hold"),
 ]
@@ -137,6 +144,53 @@ def test_a_mistake_within_the_tolerance_is_still_the_mistake():
         course.expect("x", 1.0005, 1, {"Slip.": 1.0005})
 
 
+@pytest.mark.parametrize(
+    ("answer", "hint"),
+    [
+        (1.004, "is near, but not within 0.1%. Look for a step"),
+        (0.96, "is near"),
+        (1.0205, "is near, but not within 0.1%. Look for a step"),
+        (1.02, "is near, but not within 0.1%. Slip"),
+        (1.2, "is not right. Check your method"),
+    ],
+)
+def test_a_near_miss_is_told_that_it_is_near(answer, hint):
+    with pytest.raises(AssertionError, match=hint):
+        course.expect("x", answer, 1, {"Slip.": 1.02})
+
+
+def test_other_right_answers_pass_and_what_lies_between_does_not():
+    course.expect("x", [1.01, 2], [1, 2], also=[[1.01, 2.02]])
+    with pytest.raises(AssertionError, match="near"):
+        course.expect("x", [1.005, 2], [1, 2], also=[[1.01, 2.02]])
+
+
+def test_a_dictionary_passes_a_check_that_has_no_labels():
+    """So are the checks in a notebook or a kit of an earlier release."""
+    course.expect("rates", {"S": -0.012, "E": 0.012}, [-0.012, 0.012])
+    with pytest.raises(AssertionError, match="sign"):
+        course.expect("rates", {"E": -0.012, "S": 0.012}, [-0.012, 0.012], labels=["S", "E"])
+
+
+@pytest.mark.parametrize("name", NAMES[:-1])
+def test_a_set_shows_only_numbers_that_it_uses(name):
+    code = parts(name)[0]
+    shown = re.findall(r'"(\w+)"', " ".join(re.findall(r"me\.show\(.*", code)))
+    in_model = {"population", "r0", "kappa", "delay", "fatality_rate"}
+    used = set(re.findall(r"\bme\.(\w+)", code)) | (in_model if "me.model" in code else set())
+    assert shown and set(shown) <= used
+
+
+@each_set
+def test_a_sets_examples_run(name):
+    cells = nbformat.read(notebooks.FOLDER / f"{name}.ipynb", 4).cells
+    for example in re.findall(r"```python(.*?)```", "".join(c.source for c in cells), re.DOTALL):
+        example = example.replace('"S": ..., "E": ...', '"S": 1, "E": 1e-7')
+        exec(example, dict(solution(name, "ana")))
+        if "def named" in example:
+            exec(example, solution(name, "ana") | {"rates": named_rates})
+
+
 def test_personal_numbers_never_change():
     me = course.personal(" Ana@Example.edu ", "Spring")
     assert (
@@ -156,6 +210,7 @@ def test_personal_numbers_never_change():
 
 
 def test_no_known_mistake_passes_in_any_set():
-    passed = luck.outcomes("0")
-    assert len({place.split()[0] for place, _ in passed}) == len(NAMES)
-    assert [key for key, lucky in passed.items() if lucky and key[1] != "abs()"] == []
+    surveys = [luck.survey(student) for student in "012"]
+    assert len({place.split()[0] for place, made in surveys[0].items() if made}) == len(NAMES)
+    assert [luck.lucky_mistakes(each) for each in surveys] == [[], [], []]
+    assert set(luck.copying(surveys).values()) == {0}

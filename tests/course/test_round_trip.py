@@ -1,11 +1,6 @@
-"""From each learning system's download to its upload. The class is invented.
-
-Running a notebook is tested elsewhere, so here `mark` reads the marks off a line in each file.
-"""
+"""From each learning system's download to its upload. The class is invented."""
 
 import csv
-import json
-import re
 import shutil
 import zipfile
 from pathlib import Path
@@ -13,12 +8,7 @@ from pathlib import Path
 import nbformat
 import pytest
 
-from grader import grade, marking, matching, roster
-from grader.gradebook import Gradebook
-from grader.records import Records
-from grader.running.submission import cells_of
-
-from .classroom import kit, notebook
+from grader import matching, roster
 
 # The roster, then each file with its q1 mark, then the upload after 9 points for the essays.
 SYSTEMS = {
@@ -83,58 +73,6 @@ RETURNED = {
         "8-30 - Ben Bö - Feb 4, 2027 1201 AM/feedback.txt",
     ],
 }
-
-
-class Classroom:
-    def __init__(self, root, monkeypatch):
-        self.root, self.out, self.ran, self.source = root, root / "out", [], root / "in"
-        monkeypatch.setattr(grade, "mark", self.mark)
-
-    def mark(self, course, raw, ids, timeout):
-        self.ran.append(ids[0])
-        said = re.search(r"RESULT = (.*)", cells_of(raw)[-1]["source"])
-        result = json.loads(said[1])
-        if result.pop("interrupt", False) and self.ran.count(ids[0]) == 1:
-            raise KeyboardInterrupt
-        return result
-
-    def hand_in(self, name, q1=4, typed="nobody", essay="An essay.", **more):
-        def marks(q1):
-            return {
-                "scores": {"q1": q1, "q2": 3, "q4": 5, "q5": 4},
-                "verdicts": {"q1": ["<b>Hint."]},
-            }
-
-        more |= {"other": marks(4), "typed": [typed, "test-key"]} if more.pop("other", 0) else {}
-        line = f"RESULT = {json.dumps(marks(q1) | {'notes': [], **more})}"
-        (path := self.source / name).parent.mkdir(parents=True, exist_ok=True)
-        path.write_bytes(b"a,b" if q1 is None else notebook(typed, after=[line], essay=essay))
-
-    def enroll(self, text, encoding="utf-8-sig"):
-        (self.root / "roster.csv").write_text(text, encoding)
-
-    def grade(self, *options, source=None):
-        given = [kit() / "autograder.zip", source or self.source, self.root / "roster.csv"]
-        grade.main([*map(str, given), "--out", str(self.out), "--jobs", "1", *options])
-        return self.rows()
-
-    def rows(self, name="gradebook.csv", **options):
-        with (self.out / name).open(encoding="utf-8-sig", newline="") as file:
-            return list(csv.DictReader(file, **options))
-
-    def mark_essays(self):
-        for sheet in marking._sheets(Gradebook(Records(self.out))):
-            for question, mark in (("q3", "3"), ("q6", "6,0")):
-                given = {"sheet": sheet, "question": question, "mark": mark, "comment": "=Good."}
-                marking.save(Records(self.out), given)
-
-    def files(self):
-        return {p: p.stat().st_mtime_ns for p in self.out.rglob("*") if p.is_file()}
-
-
-@pytest.fixture
-def room(tmp_path, monkeypatch):
-    return Classroom(tmp_path, monkeypatch)
 
 
 @pytest.mark.parametrize("zipped", [True, False])

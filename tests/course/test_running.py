@@ -2,13 +2,17 @@
 
 import json
 import re
+import time
+from types import SimpleNamespace
 
 import psutil
 import pytest
 
 from epimodel.course import draw
 from grader import notebooks
-from grader.running.judging import identity_notes, mark
+from grader.running import supervisor
+from grader.running.judging import both_totals, identity_notes, mark
+from grader.running.wording import shortened
 
 from .classroom import KEY, code, course, kit, notebook
 
@@ -61,6 +65,33 @@ while True: pass"""
     assert "(`def essential_plateau" in stopped and "did not end in time" in stopped
     assert "(`import os, signal" in killed and "left out" in killed
     assert not psutil.pid_exists(int((tmp_path / "pid").read_text()))
+
+
+def test_every_pass_ends_by_the_finish_and_keeps_what_was_judged(tmp_path, monkeypatch):
+    hung, finish = tmp_path / "hung", time.time() + 1e5
+    clock = SimpleNamespace(
+        monotonic=time.monotonic, time=lambda: finish + 1 if hung.exists() else 0
+    )
+    monkeypatch.setattr(supervisor, "time", clock)
+    hang = f"open({str(hung)!r}, 'w').close()\nwhile True: pass\n"
+    result = mark(
+        course(), notebook(edits=[("def wave(", f"{hang}def wave(")]), ["ana"], 1e5, finish
+    )
+    assert result["scores"] == FULL | {"q5": 0} and "in time" in hints(result, "q5")
+
+
+def test_with_no_time_left_the_marks_say_so():
+    result = mark(course(), notebook(), ["ana"], finish=time.time() - 1)
+    assert set(result["scores"].values()) == {0} and "Time ran out" in result["notes"][0]
+
+
+@pytest.mark.parametrize("number", ["0.00123456", "-1.25e-05", "1,234,567"])
+def test_a_hint_is_never_cut_inside_a_number(number):
+    text = f"It gave {{'S': {number}}} and more"
+    cuts = {shortened(text, most) for most in range(13, 14 + len(number))}
+    assert cuts == {"It gave {'S': ..."}
+    assert shortened(text, 14 + len(number)) == f"It gave {{'S': {number} ..."
+    assert shortened(text, len(text)) == text
 
 
 def test_lost_marks_name_their_cell():
@@ -127,7 +158,7 @@ def test_another_id_is_flagged_with_both_totals():
     )
     result = marked(copied)
     assert (result["scores"], result["other"]["scores"]) == (FULL | {"q2": 0}, FULL)
-    assert identity_notes(result, ["ana"], KEY) == [
+    assert identity_notes(result, ["ana"], KEY) + both_totals(result) == [
         "The notebook gives the ID 'anna', and the roster has 'ana'.",
         "It earns 16 with its own numbers, and 13 with those on record.",
     ]
@@ -175,7 +206,8 @@ def test_notebooks_that_were_begun_on_the_first_release(shared, case):
     assert {name: points for name, points in lost.items() if points} == CASES[case]
 
 
-POOR, BETTER = "my_forecast = lambda deaths, people: [0] * 4", "my_forecast = baseline"
+POOR = "my_forecast = lambda deaths, people: [0] * 4"
+BETTER = "my_forecast = lambda deaths, people: 1.15 * baseline(deaths, people).quantiles"
 
 
 @pytest.mark.parametrize(
@@ -184,4 +216,4 @@ POOR, BETTER = "my_forecast = lambda deaths, people: [0] * 4", "my_forecast = ba
 def test_the_contest_ranks_the_forecaster_that_was_marked(first, last):
     edits = [("my_forecast(past, data.population(me.state))", first)]
     result = marked(notebook(edits=edits, after=[last], name="9-contest"), name="9-contest")
-    assert result["scores"]["q2"] == 5 and result["contest"]["wis"] == pytest.approx(1)
+    assert result["scores"]["q2"] == 5 and 1 < result["contest"]["wis"] < 1.4

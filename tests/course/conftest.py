@@ -1,0 +1,8 @@
+import pytest
+
+from .room import Classroom
+
+
+@pytest.fixture
+def room(tmp_path, monkeypatch):
+    return Classroom(tmp_path, monkeypatch)
