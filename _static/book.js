@@ -1,4 +1,4 @@
-// Two repairs to the theme: the download button, and the excerpts in search results.
+// Three repairs to the theme: the download button, printing, and the excerpts in search results.
 (function () {
   "use strict";
 
@@ -12,6 +12,20 @@
     if (!link || location.protocol !== "file:") return;
     event.preventDefault();
     document.head.append(Object.assign(document.createElement("script"), { src: `${link.href}.js` }));
+  });
+
+  // Print in the light theme, with the folds of prose open, and then put both back.
+  window.addEventListener("beforeprint", () => {
+    const folds = document.querySelectorAll(".bd-article details:not([open], .hide)");
+    const settings = document.documentElement.dataset;
+    const wasDark = settings.theme === "dark";
+    for (const fold of folds) fold.open = true;
+    if (wasDark) settings.theme = "light";
+    function undo() {
+      for (const fold of folds) fold.open = false;
+      if (wasDark) settings.theme = "dark";
+    }
+    window.addEventListener("afterprint", undo, { once: true });
   });
 
   // Sphinx quotes from all of [role=main], which in this theme includes the buttons and the contents.

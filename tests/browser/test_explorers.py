@@ -6,16 +6,15 @@ import re
 import pytest
 
 import epimodel as em
-from epimodel.charts.readings import read
 from epimodel.charts.view import table_of
+from tests.readouts import gray_run, read
 
 from ..views import declared
 
 PAYLOADS = "[...document.querySelectorAll('.epi-explorer')].map(epimodel.payloadOf)"
 SOLVE = """([payload, cases]) => { const solve = epimodel.solverOf(payload);
   return cases.map(settings => {
-    const table = solve(settings), versus = Object.keys(payload.versus).length;
-    const other = solve(versus ? {...settings, ...payload.versus} : payload.settings);
+    const table = solve(settings), other = solve(epimodel.graySettings(payload, settings));
     return [
       payload.panes.flatMap(pane => pane.columns).map(column => [...table[column]]),
       payload.readings.map(reading => epimodel.read(reading, table, other, payload.start)),
@@ -74,7 +73,7 @@ def test_every_slider_works_and_agrees_with_python(visit, explorable):
             settings, page.evaluate(SOLVE, [payload, settings]), strict=True
         ):
             run = em.simulate(view.model, **{c.key: each[c.key] for c in view.controls})
-            table, other = table_of(run), table_of(view.other(run))
+            table, other = table_of(run), table_of(gray_run(view, run))
             for curve, column in zip(curves, view.drawn, strict=True):
                 assert (table[column] - curve).abs().max() <= 1e-3 * table[column].max() + 1e-9, (
                     each
@@ -103,7 +102,7 @@ def test_keyboard_ghost_axes_and_reset(visit):
     assert readout.inner_text() == start
 
 
-def test_a_fast_drag_draws_only_its_last_position(visit):
+def test_a_fast_drag_draws_only_its_first_and_last_positions(visit):
     drawn = visit("10-counterfactuals").evaluate("""async () => {
       const figure = document.querySelector(".epi-explorer"), drawn = [];
       const input = figure.querySelector("[name=kappa]");
@@ -112,7 +111,7 @@ def test_a_fast_drag_draws_only_its_last_position(visit):
       for (let i = 0; i < 20; i++) await new Promise(requestAnimationFrame);
       return drawn;
     }""")
-    assert drawn == [0]
+    assert len(drawn) == 2 and drawn[-1] == 0
 
 
 def test_dates_do_not_depend_on_the_time_zone(visit):

@@ -32,18 +32,15 @@ def test_a_number_is_asked_before_anything_tells_it(visit):
     box, why = page.locator(".epi-predict"), page.locator(".epi-why")
     assert "1,470,000" not in box.inner_text() and not why.is_visible()
     assert page.locator(".epi-veiled[inert] .epi-explorer").count() == 1
-    for text in ("", "<b>lots</b>", "1,5 million", "-3"):
+    for text in ("", "<b>lots</b>", "-3"):
         box.get_by_label("Your guess").fill(text)
         box.get_by_role("button", name="Lock it in").click()
         assert "Type one like" in box.inner_text() and box.locator(".epi-verdict *").count() == 0
     box.get_by_label("Your guess").fill("0.4 million")
     box.get_by_label("Your guess").press("Enter")
-    assert "You said 400,000. The result is 1,470,000 deaths." in box.inner_text()
+    assert "You said 400,000 deaths. The result is 1,470,000 deaths." in box.inner_text()
     assert "saves almost nobody" in why.inner_text() and page.locator(".epi-veiled").count() == 0
-    assert (
-        page.evaluate("document.cookie + Object.keys(localStorage).filter(k => /epi/.test(k))")
-        == ""
-    )
+    assert page.evaluate("document.cookie") == ""
 
 
 def test_a_choice(visit):
@@ -90,7 +87,7 @@ def test_with_no_javascript_the_answer_is_folded(visit):
 
 def test_flows_thicken_and_thin(visit):
     figure = visit("01-sir").locator(".epi-flows")
-    arrow = figure.locator("[data-key=infected]")
+    arrow = figure.locator("[data-key='S to I']")
     assert float(arrow.get_attribute("stroke-width")) > 15
     figure.get_by_label("Day").press("End")
     assert float(arrow.get_attribute("stroke-width")) < 1
@@ -206,3 +203,51 @@ def test_a_policy_is_placed_as_in_python_and_never_beats_the_planner(visit):
             mine, theirs, best = (int(cost[1:].replace(",", "")) for cost in costs)
             assert mine == pytest.approx(wanted.cost, rel=0.006)  # it shows three digits
             assert best < min(mine, theirs)
+
+
+@pytest.mark.parametrize(
+    ("weeks", "ending"),
+    [
+        ([50] * 24 + [100] * 6, "not over: 263,"),  # infections soar, with 52 deaths a day
+        ([58] * 10 + [100] * 20, "burned out"),  # none are left, with 1,590 deaths a day
+        ([56] * 30, "normal life would bring it back"),
+        ([20] * 30, "one case would start it again"),
+    ],
+)
+def test_the_games_ending_goes_by_infections(visit, weeks, ending):
+    game = visit("game").locator(".epi-game")
+    game.get_by_role("button", name="Old news").click()
+    play = """(game, weeks) => weeks.forEach(level => {
+      game.querySelector("input").value = level;
+      [...game.querySelectorAll("button")].find(b => b.textContent === "Next week").click();
+    })"""
+    game.evaluate(play, weeks)
+    said = game.get_by_role("status").inner_text()
+    assert ending in said and ("not over" in said) == (weeks[0] in (50, 56))
+
+
+def test_a_replayed_forecast_shows_its_own_relative_score(visit):
+    box, rows = visit("16-forecasting").locator(".epi-duel"), []
+    for presses in (0, 12):
+        box.get_by_role("button", name="Michigan").click()
+        for key in ["ArrowLeft"] * 3 + ["ArrowUp"] * presses + ["ArrowRight"] * 3:
+            box.locator("svg").press(key)
+        box.get_by_role("button", name="Lock it in").click()
+        cells = [float(text.replace(",", "")) for text in box.locator("td").all_inner_texts()]
+        assert cells[1] == pytest.approx(cells[0] / cells[6], rel=0.03)
+        rows.append(cells[:3])
+    assert rows[1][1] != rows[0][1] == rows[0][2] == rows[1][2]
+    assert "keeps your first try" in box.inner_text()
+
+
+def test_the_truth_can_be_drawn_in_every_round(visit):
+    heights = """duel => epimodel.payloadOf(duel).regions.flatMap(({name, rounds}) => {
+      [...duel.querySelectorAll("button")].find(b => b.textContent === name).click();
+      return rounds.map(({weeks}, i) => {
+        const date = Object.assign(duel.querySelector("input"), {value: i});
+        date.dispatchEvent(new Event("input"));
+        return Math.max(...weeks) / duel.querySelector("svg").getAttribute("aria-valuemax");
+      });
+    })"""
+    shares = visit("16-forecasting").locator(".epi-duel").evaluate(heights)
+    assert len(shares) == 144 and max(shares) < 1

@@ -9,7 +9,7 @@ from epimodel import simulate
 from grader import marking
 from grader.records import Records
 
-from ..course.test_round_trip import Classroom
+from ..course.room import Classroom
 
 HOSTILE = (
     "By Ana Ash (annie). $\\dot D^* = \\href{javascript:alert(1)}{x}$ and $\\frac{1}{\\kappa}$ "

@@ -77,11 +77,29 @@ def test_static_figures_stand_in(visit):
     printed = visit("02-behavior")
     assert printed.locator(".epi-static:visible").count() == 0
     printed.emulate_media(media="print")
-    for page in (printed, visit("02-behavior", java_script_enabled=False)):
-        charts = page.locator(".epi-plot, .epi-explorer").count()
-        assert page.locator("img.epi-static:visible").count() == charts > 0
+    plain = visit("02-behavior", java_script_enabled=False)
+    for page, kinds in ((printed, ".epi-plot"), (plain, ".epi-plot, .epi-explorer")):
+        assert page.locator("img.epi-static:visible").count() == page.locator(kinds).count() > 0
         assert page.locator(".epi-drawing:visible").count() == 1
-        assert page.locator(".epi-chart:visible, .epi-figure input:visible").count() == 0
+        assert page.locator(".epi-plot .epi-chart:visible, .epi-figure input:visible").count() == 0
+
+
+def test_a_dark_page_prints_dark_on_white(visit):
+    page = visit("02-behavior")
+    page.evaluate("document.documentElement.dataset.theme = 'dark'")
+    page.wait_for_selector(".epi-explorer .epi-dark")
+    palest = """parts => Math.max(...[...document.querySelectorAll(parts)].map(part => {
+      const style = getComputedStyle(part), color = part.ownerSVGElement ? style.fill : style.color;
+      return Math.min(...color.match(/\\d+/g).slice(0, 3));
+    }))"""
+    drawn = ".bd-article :is(h1, p, figcaption, .epi-readout b, .role-axis-label text)"
+    assert page.evaluate(palest, drawn) > 200
+    page.emulate_media(media="print")
+    assert page.evaluate(palest, drawn) < 100
+    page.evaluate("dispatchEvent(new Event('beforeprint'))")
+    assert page.evaluate(palest, ".bd-article pre span") < 130
+    page.evaluate("dispatchEvent(new Event('afterprint'))")
+    assert page.evaluate("document.documentElement.dataset.theme") == "dark"
 
 
 def test_the_first_screen_has_a_picture_and_something_to_move(visit):

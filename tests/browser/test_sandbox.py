@@ -43,3 +43,14 @@ def test_a_damaged_link_gets_a_message_and_the_defaults(visit, link):
     assert "cannot be opened" in page.get_by_role("alert").inner_text()
     assert page.locator(".epi-message *").count() == 0
     assert total_shown(page) == 1_160_900
+
+
+@pytest.mark.parametrize("days", [200, 1500])
+def test_a_change_from_the_paper_compares_one_date(visit, days):
+    def change(fragment):
+        return visit("sandbox", fragment).locator(".epi-readout b").nth(1).inner_text()
+
+    assert change(f"#days={days}&v=1") == "+0 (+0.0%)"
+    paper, mine = (em.simulate("2023/baseline", days=days, kappa=k) for k in (250_000, 0))
+    shown = int(change(f"#kappa=0&days={days}&v=1").split()[0].replace(",", ""))
+    assert shown == pytest.approx(paper.deaths_averted(mine), abs=100)

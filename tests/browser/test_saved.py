@@ -2,11 +2,13 @@
 
 import numpy as np
 import pytest
+from scipy import stats
 
 import epimodel as em
 from epimodel.charts import Explorer
 
 from .. import zoo
+from ..flow_models import AGES, CHOLERA, SIR
 from ..test_charts import HOSTILE
 from ..test_schedules import LOCKDOWN, TWICE
 
@@ -88,3 +90,52 @@ def test_text_stays_text(saved):
     assert HOSTILE in page.title()
     for part in ("h1", "figcaption", "label", ".epi-readout", ".epi-chart"):
         assert HOSTILE in page.locator(part).first.text_content()
+
+
+DRAW = """([changes, runs, seed]) => {
+  const payload = epimodel.payloadOf(document.querySelector(".epi-explorer"));
+  const draw = epimodel.drawer(payload.problems[""], payload.chance.rules[""]);
+  return draw(changes, runs, seed).map(run => Object.values(run).map(column => [...column]));
+}"""
+
+
+def test_named_flows_in_the_browser(saved):
+    found = saved(Explorer(AGES, ["contacts[0][0]"], ["infected"])).evaluate(SOLVE, {})
+    assert zoo.worst(np.transpose(found), em.simulate(AGES)["infected"].to_numpy()) < 1e-4
+
+
+def test_the_browsers_random_runs_are_pythons(saved):
+    model = SIR.replace(beta={25: 0.1, 32.5: 0.5}, days=120)
+    page = saved(Explorer(em.stochastic(model, 5, 1000), ["gamma"], ["R", "infected"]))
+    R, infected = 1000 * np.transpose(page.evaluate(DRAW, [{}, 1500, 0]), (1, 2, 0))
+    ours = 1000 * em.stochastic(model, 3000, 1000)["R"].to_numpy()
+    assert np.allclose(R, R.round()) and infected.min() > -1e-9
+    for day in (10, 30, 120):
+        assert stats.ks_2samp(R[day].round(), ours[day].round()).pvalue > 0.001
+    assert (R[-1] < 50).mean() == pytest.approx((ours[-1] < 50).mean(), abs=0.06)
+
+
+def test_a_crowd_in_the_browser_follows_the_equations(saved):
+    page = saved(Explorer(em.stochastic(CHOLERA.replace(days=60), 2, 1e9), ["beta"], ["W"]))
+    found = np.mean(page.evaluate(DRAW, [{"beta": 0.9}, 3, 0]), axis=0)[0]
+    assert zoo.worst(found, em.simulate(CHOLERA, beta=0.9, days=60)["W"].to_numpy()) < 0.005
+
+
+def test_the_button_draws_again_and_a_slider_keeps_the_seed(saved):
+    page = saved(Explorer(em.stochastic(SIR, 50, 1000), {"beta": (0.1, 1, 0.1)}, ["I"]))
+    paths = page.locator(".epi-chart .role-mark path[stroke-width='1']")
+    shapes = "paths => paths.map(path => path.getAttribute('d')).join()"
+    page.get_by_text("30 random runs").first.wait_for()
+    first = paths.evaluate_all(shapes)
+    assert paths.count() == 30
+
+    def drawn(action):
+        page.evaluate("""() => { window.drawn = new Promise(done =>
+          document.querySelector("figure").addEventListener("epi-drawn", () => done())); }""")
+        action()
+        page.evaluate("window.drawn")
+        return paths.evaluate_all(shapes)
+
+    assert drawn(lambda: page.get_by_label("beta").press("ArrowLeft")) != first
+    assert drawn(lambda: page.get_by_label("beta").press("ArrowRight")) == first
+    assert drawn(page.get_by_role("button", name="New draws").click) != first
