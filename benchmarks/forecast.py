@@ -11,16 +11,17 @@ from typing import Any
 import pandas as pd
 
 from epimodel import Forecast, baseline, forecast
-from epimodel.covid.backtests import scored
+from epimodel.fitting.forecasts import scored
 from epimodel.covid.forecasting import usual_holidays
 from epimodel.fitting.fit_warnings import gathered
 
 from . import records
 from .records import Place
 
-AMERICAN = usual_holidays([2020, 2021], True)
+AMERICAN = usual_holidays([2020, 2021, 2022], True)
 KEYS = ["location", "target_end_date", "horizon"]
 STATES: dict[str, Callable[[Place], Forecast]] = {
+    "ours, with cases": lambda p: forecast(p.daily, p.population, holidays=AMERICAN, cases=p.cases),
     "ours": lambda p: forecast(p.daily, p.population, holidays=AMERICAN),
     "ours, not told of Thanksgiving": lambda p: forecast(p.daily, p.population),
     "ours, no holidays": lambda p: forecast(p.daily, p.population, holidays=[]),
@@ -51,7 +52,8 @@ def scores(places: Iterable[Place], forecaster: Callable[[Place], Forecast]) -> 
             keys = dict(zip(KEYS, (place.name, day, i + 1), strict=True))
             rows.append(
                 keys
-                | {"year": year, "truth": place.truth[day], "warned": bool(doubts)}
+                | {"year": year, "made": place.daily.index[-1]}
+                | {"truth": place.truth[day], "warned": bool(doubts)}
                 | {k: v[i] for k, v in found.items()}
             )
     return pd.DataFrame(rows).set_index(KEYS)
@@ -80,12 +82,35 @@ def beside_the_hub(folder: Path, own: dict[str, pd.DataFrame]) -> pd.DataFrame:
     return pd.concat(tables)
 
 
+def after_the_hub(folder: Path) -> pd.DataFrame:
+    """What cases do to the WIS in Delta, and in Omicron, when the fatality ratio fell."""
+    places = list(records.delta_and_omicron(folder))
+    alone, both = (scores(places, STATES[name]) for name in ("ours", "ours, with cases"))
+    periods = {
+        "July 2021 to June 2022": ("2021-07", "2022-07"),
+        "Delta, to December 4": ("2021-07", "2021-12-04"),
+        "Omicron, from December 11": ("2021-12-11", "2022-07"),
+        "Its rise, to January 29": ("2021-12-11", "2022-01-29"),
+    }
+    rows = {}
+    for name, (first, last) in periods.items():
+        within = alone["made"].between(first, last)
+        rows[name] = {
+            "WIS alone": alone["wis"][within].mean(),
+            "with cases": both["wis"][within].mean(),
+            "in 95% alone": alone["within_95"][within].mean(),
+            "in 95% with cases": both["within_95"][within].mean(),
+        }
+    return pd.DataFrame(rows).T
+
+
 def main() -> None:
     folder = Path(sys.argv[1])
     places = list(records.vintages(folder))
     own = {name: scores(places, forecaster) for name, forecaster in STATES.items()}
     print(beside_the_hub(folder, own).round(3).to_string())
     print(f"Forecasts with a warning, which are scored too: {own['ours']['warned'].mean():.1%}")
+    print(after_the_hub(folder).round(3).to_string())
     places = list(records.replayed(folder, 4))
     start = time.perf_counter()
     COUNTRIES["ours"](places[-1])

@@ -1,7 +1,8 @@
-"""Settle the forecast's constants on 2020: python -m benchmarks.settle FOLDER [--no-feedback].
+"""Settle the forecast's constants on 2020: python -m benchmarks.settle FOLDER [--no-feedback|--cases].
 
 The loss is the WIS over the baseline's, for the states and for the countries with equal weight.
-A large place's errors are scaled down, so that a few places do not decide it.
+A large place's errors are scaled down, so that a few places do not decide it. With cases
+there are only the states, and the three guards are held where they are.
 """
 
 from __future__ import annotations
@@ -16,13 +17,16 @@ import pandas as pd
 from scipy.optimize import minimize
 
 from epimodel import baseline
-from epimodel.covid.backtests import wis
+from epimodel.fitting.forecasts import wis
 from epimodel.covid.forecasting import calendar_of, usual_holidays
 from epimodel.covid.kalman import NO_FEEDBACK, Constants, outlook
+from epimodel.covid.kalman_cases import CaseConstants, outlook_with_cases
+from epimodel.covid.death_series import weeks_of
 
 from . import records
 
-SIGNED = ("habit", "season", "holiday")  # the others are searched in logs
+SIGNED = ("habit", "season", "holiday", "case_holiday")  # the others are searched in logs
+HELD = ("limit", "weight_spread", "surge", "doubt", "alarm", "skew", "follow", "habit_spread")
 
 
 def prepared(places: Any, american: bool, power: float) -> Any:
@@ -41,8 +45,18 @@ def prepared(places: Any, american: bool, power: float) -> Any:
     theirs = pd.Series(wis([each.quantiles for each in rivals], truth).sum(axis=1))
     weights = theirs.groupby(np.array([place.name for place in places])).transform("sum") ** -power
 
+    cases = np.full(reports.shape, np.nan)
+    for i, place in enumerate(places):
+        if place.cases is not None:
+            weeks = weeks_of(place.cases[: place.daily.index[-1]]).iloc[-count:]
+            cases[-len(weeks) :, i] = weeks
+
     def loss(constants: Constants) -> float:
-        quantiles = outlook(reports, winter, closed, people, constants)[0].swapaxes(0, 1)
+        if isinstance(constants, CaseConstants):
+            found = outlook_with_cases(reports, cases, winter, closed, people, constants)
+        else:
+            found = outlook(reports, winter, closed, people, constants)
+        quantiles = found.quantiles.swapaxes(0, 1)
         return float(weights @ wis(quantiles, truth).sum(axis=1) / (weights @ theirs))
 
     return loss
@@ -50,17 +64,18 @@ def prepared(places: Any, american: bool, power: float) -> Any:
 
 def main() -> None:
     folder, first = Path(sys.argv[1]), NO_FEEDBACK if "--no-feedback" in sys.argv else Constants()
-    losses = (
-        prepared(records.vintages(folder), True, 0.5),
-        prepared(records.replayed(folder, 2), False, 0.8),
-    )
+    losses = [prepared(records.vintages(folder), True, 0.5)]
     values = dataclasses.asdict(first)
+    if "--cases" in sys.argv:
+        first = CaseConstants()
+        values = {k: v for k, v in dataclasses.asdict(first).items() if k not in HELD}
+    else:
+        losses.append(prepared(records.replayed(folder, 2), False, 0.8))
 
     def moved(point: Any) -> Constants:
         steps = zip(values.items(), point, strict=True)
-        return Constants(
-            **{k: v + u / 10 if k in SIGNED else v * np.exp(u / 2) for (k, v), u in steps}
-        )
+        changes = {k: v + u / 10 if k in SIGNED else v * np.exp(u / 2) for (k, v), u in steps}
+        return dataclasses.replace(first, **changes)
 
     def loss(point: Any) -> float:
         return float(np.mean([each(moved(point)) for each in losses]))

@@ -19,7 +19,11 @@ if TYPE_CHECKING:
     from .checks.quantities import ModelError, ParameterError, SettingWarning
     from .covid.backtests import Backtest, backtest
     from .covid.fits import fit
-    from .covid.forecasting import Forecast, baseline, forecast
+    from .covid.forecasting import baseline, forecast
+    from .fitting.comparison import compare
+    from .fitting.forecasts import Forecast
+    from .fitting.posteriors import Posterior, posterior
+    from .fitting.cori import rt
     from .covid.many_fits import fit_many, forecasts
     from .fitting.fit_warnings import FitWarning
     from .fitting.plausible_sets import plausible
@@ -47,12 +51,14 @@ __all__ = [
     "ModelError",
     "ParameterError",
     "Parameters",
+    "Posterior",
     "Run",
     "SettingWarning",
     "SolverError",
     "Variant",
     "backtest",
     "baseline",
+    "compare",
     "ensemble",
     "equations",
     "equilibrium",
@@ -67,7 +73,9 @@ __all__ = [
     "normal_cdf",
     "plateau",
     "plausible",
+    "posterior",
     "reproduction_number",
+    "rt",
     "save",
     "scenario",
     "scenarios",
@@ -90,10 +98,14 @@ __getattr__, __dir__ = exports(
         "checks.quantities": "ModelError ParameterError SettingWarning",
         "covid.backtests": "Backtest backtest",
         "covid.fits": "fit",
-        "covid.forecasting": "Forecast baseline forecast",
+        "covid.forecasting": "baseline forecast",
         "covid.many_fits": "fit_many forecasts",
+        "fitting.comparison": "compare",
         "fitting.fit_warnings": "FitWarning",
+        "fitting.forecasts": "Forecast",
         "fitting.plausible_sets": "plausible",
+        "fitting.posteriors": "Posterior posterior",
+        "fitting.cori": "rt",
         "fitting.results": "Fit",
         "model.closed_forms": "final_size herd_immunity",
         "model.definition": "Model",

@@ -11,9 +11,10 @@ from .checks.quantities import unknown
 from .reader import regions
 from .reader.downloads import DownloadError, download
 from .reader.messages import ReadError
-from .reader.series import DeathSeries, read, with_smoothing
+from .reader.series import CountSeries, DeathSeries, read, with_smoothing
 
 __all__ = [
+    "CountSeries",
     "DeathSeries",
     "DownloadError",
     "ReadError",

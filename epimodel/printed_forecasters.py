@@ -13,7 +13,7 @@ from scipy.special import ndtri
 from . import data
 from .covid.backtests import asker, quantiles_of
 from .covid.forecasting import baseline
-from .covid.kalman import LEVELS
+from .fitting.forecasts import LEVELS
 
 ALIKE = 0.02  # the mean gap between two forecasters' quantiles, in logs, that makes them one
 STATES = ("Arizona", "Illinois", "Texas")

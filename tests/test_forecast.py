@@ -12,7 +12,7 @@ import epimodel as em
 from benchmarks import forecast as benchmark
 from benchmarks import records
 from epimodel import cli, data
-from epimodel.covid.backtests import wis
+from epimodel.fitting.forecasts import wis
 
 OHIO = data.deaths("Ohio")["daily_deaths"]
 DAYS = pd.date_range("2021-01-03", "2021-09-25")  # Sunday to Saturday

@@ -72,6 +72,7 @@ def _parser() -> argparse.ArgumentParser:
     read = commands.add_parser("read", help="print a file of deaths as a clean CSV")
     read.add_argument("file", metavar="FILE", help="a CSV or xlsx file")
     _add_reader_options(read)
+    read.add_argument("--what", default="deaths", metavar="NAME", help="other counts, such as cases")
     read.set_defaults(command="read")
 
     fit = commands.add_parser("fit", help="fit the model to a file or a bundled region")

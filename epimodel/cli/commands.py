@@ -67,9 +67,12 @@ def run_command(args: argparse.Namespace) -> int:
     return 0
 
 
-def _series(args: argparse.Namespace) -> data.DeathSeries:
+def _series(args: argparse.Namespace) -> data.CountSeries:
     options = {name: getattr(args, name) for name in args.reader_options}
-    series = data.read(args.file, args.region, **options)
+    return _noted(data.read(args.file, args.region, what=getattr(args, "what", "deaths"), **options))
+
+
+def _noted(series: data.CountSeries) -> data.CountSeries:
     for note in repr(series).split("\n- "):
         print(f"note: {note}", file=sys.stderr)
     return series
@@ -80,11 +83,12 @@ def _print_csv(frame: pd.DataFrame) -> None:
 
 
 def read_command(args: argparse.Namespace) -> int:
-    _print_csv(_series(args).frame[["daily_deaths", "cumulative_deaths"]])
+    series = _series(args)
+    _print_csv(series.frame[[f"daily_{series.what}", f"cumulative_{series.what}"]])
     return 0
 
 
-def _file_or_region(args: argparse.Namespace) -> data.DeathSeries | str:
+def _file_or_region(args: argparse.Namespace) -> data.CountSeries | str:
     if args.file is not None:
         return _series(args)
     if args.region is None:

@@ -16,18 +16,12 @@ from ..checks.quantities import ParameterError, as_date, unknown
 from ..fitting.fit_warnings import gathered, warn
 from . import death_series
 from .death_warnings import of_rates, of_slice
-from .forecasting import SATURDAY, baseline, weeks_of
-from .kalman import LEVELS, WEEKS
+from .forecasting import baseline
+from .death_series import weeks_of
+from ..fitting.forecasts import LEVELS, SATURDAY, WEEKS, scored
 
 Forecaster = Callable[..., Any]
-MEDIAN = LEVELS.index(0.5)
 WARM_UP = 8  # weeks from the first death to the first forecast, by default
-
-
-def wis(quantiles: Any, truth: Any) -> Any:
-    """The weighted interval score, in deaths. For a single number it is the absolute error."""
-    gaps = np.asarray(quantiles) - np.asarray(truth)[..., None]
-    return (2 * ((gaps > 0) - np.array(LEVELS)) * gaps).mean(axis=-1)
 
 
 def quantiles_of(answer: Any) -> Any:
@@ -51,18 +45,6 @@ def quantiles_of(answer: Any) -> Any:
     if (np.diff(values) < -1e-9 * np.abs(values).max()).any():
         raise ParameterError("The forecast's quantiles fall: order them from 0.01 up to 0.99.")
     return values
-
-
-def scored(quantiles: Any, truth: Any) -> dict[str, Any]:
-    """Each week's median, its scores, and whether its intervals held the truth."""
-
-    def held(low: float) -> Any:
-        at = LEVELS.index(low)
-        return (quantiles[..., at] <= truth) & (truth <= quantiles[..., -1 - at])
-
-    median = quantiles[..., MEDIAN]
-    scores = {"wis": wis(quantiles, truth), "error": np.abs(median - truth)}
-    return {"median": median, **scores, "within_50": held(0.25), "within_95": held(0.025)}
 
 
 @dataclass(frozen=True, eq=False, repr=False)

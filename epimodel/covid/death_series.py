@@ -5,12 +5,14 @@ from __future__ import annotations
 from datetime import date, timedelta
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from .. import data
 from ..atkeson.parameters import Parameters
 from ..atkeson.scenarios import resolve
 from ..checks.quantities import ParameterError, as_date
+from ..fitting.forecasts import hub_code
 from ..reader import cleaning, regions
 
 DAY0 = Parameters().start
@@ -22,9 +24,15 @@ BLANKS = (
 )
 
 
-def reports_of(series: Any, verb: str = "fit") -> pd.DataFrame:
-    """Any form of a series of deaths, as a table with a row for every date."""
+def reports_of(series: Any, verb: str = "fit", what: str = "deaths") -> pd.DataFrame:
+    """Any form of a series, as a table with a row for every date. Its columns say "deaths"."""
+    counted = series.what if isinstance(series, data.CountSeries) else what
+    if (counted == "deaths") != (what == "deaths"):
+        raise ParameterError(f"Cannot {verb} this series as {what}: it was read as {counted}.")
     frame = data.deaths(series) if isinstance(series, str) else getattr(series, "frame", series)
+    if isinstance(frame, pd.DataFrame) and counted != "deaths":
+        own = frame.filter([f"daily_{counted}", f"cumulative_{counted}"])
+        frame = own.rename(columns=lambda name: f"{name.partition('_')[0]}_deaths")
     frame = frame.to_frame("daily_deaths") if isinstance(frame, pd.Series) else frame
     if isinstance(frame, pd.DataFrame) and frame.index.inferred_type == "date":
         frame = frame.set_axis(pd.to_datetime(frame.index))  # as grouping by .dt.date leaves it
@@ -37,13 +45,13 @@ def reports_of(series: Any, verb: str = "fit") -> pd.DataFrame:
     ):
         raise ParameterError(
             f"Cannot {verb} this {type(series).__name__}: pass a bundled region's name, a series "
-            "from data.read, or a pandas Series of daily deaths with one row for each date. "
+            f"from data.read, or a pandas Series of daily {what} with one row for each date. "
             "Its index must be a DatetimeIndex, which pd.to_datetime makes."
         )
     frame = frame.sort_index().tz_localize(None)
     frame = frame.set_axis(frame.index.normalize())
     for twice in frame.index[frame.index.duplicated()]:
-        raise ParameterError(f"{twice.date()} has several rows: add up each day's deaths first.")
+        raise ParameterError(f"{twice.date()} has several rows: add up each day's {what} first.")
     return frame.asfreq("D")
 
 
@@ -69,18 +77,20 @@ def _seven_day_means(daily: pd.Series) -> pd.Series:
     return daily.mask(after_gap).rolling(7, center=True, min_periods=4).mean().where(inside)
 
 
-def deaths_of(series: Any, verb: str = "fit", end: Any = None) -> pd.DataFrame:
-    """The deaths as they were known on `end`, on every date.
+def deaths_of(
+    series: Any, verb: str = "fit", end: Any = None, what: str = "deaths"
+) -> pd.DataFrame:
+    """The deaths, or the counts of `what` else, as they were known on `end`, on every date.
 
     The columns are `reported`, as given, then `daily`, the `total`, and `smooth`, the 7-day mean.
     """
-    frame = reports_of(series, verb)
-    cleaned = isinstance(series, data.DeathSeries)
+    frame = reports_of(series, verb, what)
+    cleaned = isinstance(series, data.CountSeries)
     if end is not None:
         end, first = as_date("end", end), frame["daily_deaths"].dropna().index[0].date()
         if end < first:
             raise ParameterError(f"end = {end} is outside the data, which begin on {first}.")
-        frame = reports_of(series.as_of(end), verb) if cleaned else frame[: str(end)]
+        frame = reports_of(series.as_of(end), verb, what) if cleaned else frame[: str(end)]
     reported = frame["daily_deaths"].astype(float)
     reported = reported.where(reported.abs() < float("inf"))
     daily = reported if cleaned else with_blanks_read(reported)
@@ -89,6 +99,13 @@ def deaths_of(series: Any, verb: str = "fit", end: Any = None) -> pd.DataFrame:
     table = pd.DataFrame({"reported": reported, "daily": daily, "total": total, "smooth": smooth})
     table.attrs = dict(frame.attrs)
     return table
+
+
+def weeks_of(daily: pd.Series) -> pd.Series:
+    """Totals of seven days, counted back from the last. A week with an unknown day is unknown."""
+    days = np.concatenate([np.full(-len(daily) % 7, np.nan), daily]).reshape(-1, 7)
+    totals = days.sum(axis=1).round(9)  # so that seven sevenths of a report make it whole again
+    return pd.Series(totals, daily.index[::-7][::-1].rename("week_ending"), name="Deaths per week")
 
 
 def bundled_name(series: Any) -> str | None:
@@ -121,6 +138,14 @@ def region_of(series: Any) -> str:
     if isinstance(series, pd.Series | pd.DataFrame):
         return str(series.attrs.get("region", ""))
     return str(getattr(series, "region", ""))
+
+
+def location_of(series: Any) -> str:
+    """What the Forecast Hub calls the US or a state, and any other place's own name."""
+    name = bundled_name(series)
+    if name is None:
+        return series if isinstance(series, str) else region_of(series)
+    return hub_code(name)
 
 
 def american(series: Any) -> bool:

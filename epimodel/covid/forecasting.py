@@ -2,133 +2,26 @@
 
 from __future__ import annotations
 
-import os
-import textwrap
 from collections.abc import Iterable
-from dataclasses import dataclass, field
 from datetime import date, timedelta
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from .. import data
 from ..atkeson.parameters import Parameters
-from ..checks.files import write_file
 from ..checks.quantities import ParameterError, as_date, show_date, unknown
-from ..figures.panel import Panel
-from ..figures.plottable import Plots
 from ..fitting.fit_warnings import warn
+from ..fitting.forecasts import LEVELS, WEEKS, Forecast, no_change
 from . import death_series
-from .death_warnings import of_rates, of_slice, of_weeks
-from .kalman import LEVELS, NO_FEEDBACK, WEEKS, Constants, outlook
+from .death_series import location_of, weeks_of
+from .death_warnings import of_rates, of_slice, of_total, of_weeks
+from .kalman import NO_FEEDBACK, Constants, outlook
+from .kalman_cases import LONGEST, WEIGHT, CaseConstants, outlook_with_cases
 
 HEMISPHERES = {"north": 1, "south": -1, "tropics": 0}
+FEWEST_CASE_WEEKS = 6
 SOLSTICE = 355  # December 21, as a day of the year
-SATURDAY = 5
-FIPS = [f"{code:02}" for code in range(1, 57) if code not in (3, 7, 14, 43, 52)]  # alphabetical
-
-
-def _hub_code(series: Any) -> str:
-    """What the Hub calls the US or a state, and any other place's own name."""
-    name = death_series.bundled_name(series)
-    if name is None:
-        return series if isinstance(series, str) else death_series.region_of(series)
-    return dict(zip(sorted(data.states()), FIPS, strict=True)).get(name, "US")
-
-
-@dataclass(frozen=True, eq=False, repr=False)
-class Forecast(Plots):
-    """Deaths in each of the next four weeks, as a distribution.
-
-    `quantiles` has a row for each week, by its last day, and a column for each of the Forecast
-    Hub's 23 levels: `quantiles[0.5]` is the median. `observed` has the past weeks. `notes` says
-    what was assumed, and which reports were doubted.
-    """
-
-    quantiles: pd.DataFrame
-    observed: pd.Series
-    region: str = ""
-    notes: tuple[str, ...] = ()
-    _code: str | None = field(default=None, kw_only=True)  # the Hub's, if more than a name is known
-
-    def panels(self, show: Any, options: dict[str, Any]) -> list[Panel]:
-        """What `plot` draws: the median and three intervals, after half a year of reports."""
-        past, table = self.observed.dropna(), self.quantiles
-        own = {
-            "data": past,
-            "band": [(table[low], table[round(1 - low, 3)]) for low in (0.025, 0.1, 0.25)],
-            "since": past.index[-26:][0],
-            "y": "Deaths per week",
-            "title": f"{self.region or 'Forecast'}: median, and 50, 80 and 95% intervals",
-        }
-        return [Panel({"Forecast": table[0.5]}, **own | options)]
-
-    def _hub_table(self, location: str | None) -> pd.DataFrame:
-        last = self.observed.index[-1]
-        if last.day_of_week != SATURDAY:
-            saturday = last - pd.Timedelta(days=(last.day_of_week - SATURDAY) % 7)
-            warn(
-                f"These weeks end on a {last.day_name()}, and the Hub's on a Saturday: to match "
-                f"them, forecast with end='{saturday.date()}'.",
-                2,
-            )
-        if location is None:
-            location = self._code or _hub_code(self.region)
-        place = str(location)
-        if not place:
-            warn("The series does not say where it is from: give a location.", 2)
-        rows = [
-            {
-                "forecast_date": (last + pd.Timedelta(days=2)).date(),
-                "target": f"{ahead} wk ahead inc death",
-                "target_end_date": day.date(),
-                "location": "'" * place.lstrip().startswith(tuple("=+-@")) + place,
-                "type": "point" if level == "NA" else "quantile",
-                "quantile": level,
-                "value": f"{value:.10g}",
-            }
-            for ahead, (day, week) in enumerate(self.quantiles.iterrows(), 1)
-            for level, value in [("NA", week[0.5]), *week.items()]
-        ]
-        return pd.DataFrame(rows)
-
-    def to_csv(
-        self, path: str | os.PathLike[str] | None = None, location: str | None = None
-    ) -> str | None:
-        """Write the Forecast Hub's format, or with no `path`, return it.
-
-        `location` is by default "US", a state's FIPS code, or for any other region its name.
-        """
-        text = str(self._hub_table(location).to_csv(index=False, lineterminator="\n"))
-        if path is None:
-            return text
-        write_file(path, text)
-        return None
-
-    def __repr__(self) -> str:
-        seen = self.observed.dropna()
-        place = f" in {self.region}" if self.region else ""
-        rows = [
-            f"{show_date(day):<13} {q[0.5]:>9,.0f}   {q[0.025]:,.0f} to {q[0.975]:,.0f}"
-            for day, q in self.quantiles.iterrows()
-        ]
-        return "\n".join(
-            [
-                f"Deaths a week{place}, after {seen.iloc[-1]:,.0f} in the week to "
-                f"{show_date(seen.index[-1])}",
-                f"{'Week ending':<13} {'median':>9}   95% interval",
-                *rows,
-                *(textwrap.fill(f"- {note}", 88, subsequent_indent="  ") for note in self.notes),
-            ]
-        )
-
-
-def weeks_of(daily: pd.Series) -> pd.Series:
-    """Totals of seven days, counted back from the last. A week with an unknown day is unknown."""
-    days = np.concatenate([np.full(-len(daily) % 7, np.nan), daily]).reshape(-1, 7)
-    totals = days.sum(axis=1).round(9)  # so that seven sevenths of a report make it whole again
-    return pd.Series(totals, daily.index[::-7][::-1].rename("week_ending"), name="Deaths per week")
 
 
 def _past(series: Any, end: Any) -> tuple[pd.Series, list[str]]:
@@ -147,6 +40,28 @@ def _past(series: Any, end: Any) -> tuple[pd.Series, list[str]]:
             f"deaths. A forecast needs two, from daily or weekly reports.{advice}"
         )
     return weeks, [*of_rates(deaths), *of_slice(deaths)]
+
+
+def _weekly_cases(cases: Any, weeks: pd.Series) -> tuple[pd.Series | None, list[str]]:
+    """The cases in the same weeks as the deaths, or None if they are too few, and any doubts."""
+    last = weeks.index[-1]
+    first = death_series.reports_of(cases, "forecast from", "cases")["daily_deaths"].dropna().index[0]
+    counts = pd.Series(np.nan, weeks.index)
+    if first <= last:
+        daily = death_series.deaths_of(cases, "forecast from", last, "cases")["daily"]
+        counts = weeks_of(daily.reindex(pd.date_range(daily.index[0], last))).reindex(weeks.index)
+    known = counts > 0
+    if known.iloc[-LONGEST:].sum() < FEWEST_CASE_WEEKS or not known.iloc[-2:].any():
+        return None, [
+            f"The cases were not used. That takes {FEWEST_CASE_WEEKS} whole weeks of the {LONGEST} "
+            f"to {show_date(last)}, with one of the last two."
+        ]
+    if counts[known].iloc[-LONGEST:].sum() <= weeks[known].iloc[-LONGEST:].sum():
+        raise ParameterError(
+            "There are no more cases than deaths in the last weeks. Give the deaths first, and the "
+            "cases as counts of people."
+        )
+    return counts, [doubt.replace("deaths", "cases") for doubt in of_total(counts.dropna())]
 
 
 def _table(quantiles: Any, weeks: pd.Series) -> pd.DataFrame:
@@ -180,6 +95,7 @@ def forecast(
     hemisphere: str | None = None,
     holidays: Iterable[Any] | None = None,
     feedback: bool = True,
+    cases: Any = None,
 ) -> Forecast:
     """Forecast deaths in the four weeks after the series ends: `forecast("Texas")`.
 
@@ -188,6 +104,10 @@ def forecast(
     `hemisphere` is "north" (the default), "south", or "tropics" for no seasons. `holidays` are the
     dates that hold up reports: by default Christmas and New Year's Day, and in the US Thanksgiving.
     Without `feedback`, people ignore deaths. The method is in `epimodel/covid/kalman.py`.
+
+    `cases` are the same place's daily or weekly cases by date, or a series from `data.read` with
+    `what="cases"`. They run weeks ahead of deaths, and so sharpen the forecast. None is used from
+    after the last week of deaths.
     """
     weeks, doubts = _past(series, end)
     american, notes = death_series.american(series), []
@@ -213,15 +133,31 @@ def forecast(
         names = f"{'Thanksgiving, ' * american}Christmas and New Year"
         notes.append(f"Assumes that {names} delay some reports. If not, pass holidays=[].")
 
-    constants = Constants() if feedback else NO_FEEDBACK
-    quantiles, trust = outlook(weeks.to_numpy(), winter, closed, people, constants)
+    counts = None
+    if cases is not None:
+        if not feedback or isinstance(cases, str):
+            raise ParameterError(
+                "Give cases as a series by date, since none are bundled, and leave feedback on."
+            )
+        counts, doubts = _weekly_cases(cases, weeks)
+        for doubt in doubts:
+            notes.append(warn(doubt))
+    if counts is None:
+        constants = Constants() if feedback else NO_FEEDBACK
+        quantiles, trust, _ = outlook(weeks.to_numpy(), winter, closed, people, constants)
+    else:
+        series_of_both = weeks.to_numpy(), counts.to_numpy()
+        quantiles, trust, state = outlook_with_cases(
+            *series_of_both, winter, closed, people, CaseConstants()
+        )
+        notes.append(f"Deaths are taken to follow {state[WEIGHT]:.0%} of any change in cases.")
     for day, count in weeks[trust < 0.5].iloc[::-1].items():
         if (weeks.index[-1] - day).days < 7 * WEEKS:
             why = "is incomplete" if np.isnan(count) else f"is out of line, at {count:,.0f}"
             notes.append(f"The week to {show_date(day)} {why}, and was given little or no weight.")
     table = _table(quantiles.round(), weeks)
     return Forecast(
-        table, weeks, death_series.region_of(series), tuple(notes), _code=_hub_code(series)
+        table, weeks, death_series.region_of(series), tuple(notes), _code=location_of(series)
     )
 
 
@@ -234,21 +170,11 @@ def baseline(series: Any, population: float | None = None, *, end: Any = None) -
     weeks, doubts = _past(series, end)
     for doubt in doubts:
         warn(doubt)
-    known = weeks.dropna().to_numpy()
-    changes = np.concatenate([np.diff(known), -np.diff(known)])
-    # Evenly spaced quantiles stand in for random draws, so that there is no seed.
-    grid, spread, rows = (np.arange(200) + 0.5) / 200, np.zeros(1), []
-    changes = np.quantile(changes, grid)
-    for _ in range(WEEKS):
-        sums = np.sort(np.add.outer(spread, changes), axis=None)
-        spread = sums[(grid * len(sums)).astype(int)]
-        row = np.interp(LEVELS, np.linspace(0, 1, len(sums)), sums)
-        rows.append((row - row[::-1]) / 2)
-    quantiles = np.maximum(max(known[-1], 0) + np.array(rows), 0)
+    quantiles = no_change(weeks.dropna().to_numpy(), WEEKS)
     return Forecast(
         _table(quantiles, weeks),
         weeks,
         death_series.region_of(series),
         tuple(doubts),
-        _code=_hub_code(series),
+        _code=location_of(series),
     )

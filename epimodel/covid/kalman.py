@@ -15,15 +15,16 @@ Each array may have further axes after the weeks, to follow many series at once.
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.special import stdtrit
 
+from ..fitting.forecasts import LEVELS, WEEKS
+
 Array = Any
-WEEKS = 4
-LEVELS = (0.01, 0.025, *(step / 20 for step in range(1, 20)), 0.975, 0.99)  # the Forecast Hub's
 LEVEL, GROWTH, WEDGE, HABIT = range(4)
 
 
@@ -53,6 +54,14 @@ NO_FEEDBACK = Constants(
 )
 
 
+class Outlook(NamedTuple):
+    """The next four weeks' quantiles, the trust given to each past report, and the state now."""
+
+    quantiles: Array
+    trust: Array
+    state: Array
+
+
 def step(state: Array, push: Array, people: Array, c: Constants) -> Array:
     """One week of the model. `push` is the season's, and `people` is the population."""
     level, growth, wedge, habit = np.moveaxis(state, -1, 0)
@@ -76,28 +85,28 @@ def jaggedness(reports: Array) -> Array:
     return known
 
 
-def outlook(
-    reports: Array, winter: Array, holidays: Array, people: Array, c: Constants
-) -> tuple[Array, Array]:
-    """The quantiles of the next four weeks' reports, and the trust that each past one was given.
+def delayed(holidays: Array, share: float) -> Array:
+    """The log of what holidays do to each week's report: put off a share, to the week after."""
+    return -share * np.diff(holidays, axis=0, prepend=0)
 
-    `reports` has weekly deaths, with NaN for a week that is not known. `winter`, from -1 to 1, and
-    the count of `holidays` go on for four weeks more.
+
+def follow(
+    reports: Array,
+    holidays: Array,
+    c: Constants,
+    predict: Callable[[Array, Array, int], tuple[Array, Array]],
+    restart: Callable[[Array], tuple[Array, Array]],
+) -> Outlook:
+    """The filter, for any model whose first number is the level.
+
+    `predict(state, covariance, week)` takes one step, and `restart(count)` gives a first guess.
     """
-    a = c.follow
-    slopes = np.array([[1, 1 - a, a, a], [0, 1 - a, a, a], [0, 0, c.lasting, 0], [0, 0, 0, 1]])
-    shocks = np.diag([0.02, 0, c.wedge_shock, 0.005]) ** 2
-    vague = np.diag([0.5, 0.3, 1.4 * c.wedge_shock, c.habit_spread]) ** 2
-    late = -c.holiday * np.diff(holidays, axis=0, prepend=0)
-    noise = c.paperwork * jaggedness(reports)
-
+    late, noise = delayed(holidays, c.holiday), c.paperwork * jaggedness(reports)
     shape = np.shape(reports[0])
-    state, cov = np.zeros((*shape, 4)), np.zeros((*shape, 4, 4))
+    state, cov = (np.zeros((*shape, *each.shape)) for each in restart(np.zeros(())))
     begun, surprise, trust, ahead = np.zeros(shape, bool), np.zeros(shape), [], []
     for week in range(len(reports) + WEEKS):
-        # Predict. People react to the news, which is known, so that adds no uncertainty.
-        state = step(state, c.season * winter[week], people, c)
-        cov = slopes @ cov @ slopes.T + shocks
+        state, cov = predict(state, cov, week)
         expected = np.exp(state[..., LEVEL] + late[week])
         variance = cov[..., LEVEL, LEVEL] + noise[np.clip(week - 1, 0, len(reports) - 1)]
         if week >= len(reports):
@@ -117,12 +126,34 @@ def outlook(
         cov = cov - gain[..., None] * cov[..., None, LEVEL, :]
 
         # Until some week has had three deaths, start again from each report.
-        first = np.broadcast_arrays(np.log(count + 0.3), 0.5 * (count >= 3), 0, c.habit)
-        state = np.where(begun[..., None], state, np.stack(first, -1))
+        first, vague = restart(count)
+        state = np.where(begun[..., None], state, first)
         cov = np.where(begun[..., None, None], cov, vague)
         trust[-1], begun = np.where(begun, trust[-1], known), begun | (count >= 3)
+        latest = state
 
     middle, variances = np.moveaxis(np.array(ahead), 1, 0)[..., None]
     spread = c.width * np.sqrt(np.minimum(variances, 9)) * stdtrit(4, LEVELS)
     quantiles = middle * np.maximum(1 + c.skew * spread, 0) ** (1 / c.skew)
-    return quantiles, np.array(trust)
+    return Outlook(quantiles, np.array(trust), latest)
+
+
+def outlook(reports: Array, winter: Array, holidays: Array, people: Array, c: Constants) -> Outlook:
+    """A forecast from deaths alone.
+
+    `reports` has weekly deaths, with NaN for a week that is not known. `winter`, from -1 to 1, and
+    the count of `holidays` go on for four weeks more.
+    """
+    a = c.follow
+    slopes = np.array([[1, 1 - a, a, a], [0, 1 - a, a, a], [0, 0, c.lasting, 0], [0, 0, 0, 1]])
+    shocks = np.diag([0.02, 0, c.wedge_shock, 0.005]) ** 2
+
+    def predict(state: Array, cov: Array, week: int) -> tuple[Array, Array]:
+        # People react to the news, which is known, so that adds no uncertainty.
+        return step(state, c.season * winter[week], people, c), slopes @ cov @ slopes.T + shocks
+
+    def restart(count: Array) -> tuple[Array, Array]:
+        first = np.broadcast_arrays(np.log(count + 0.3), 0.5 * (count >= 3), 0, c.habit)
+        return np.stack(first, -1), np.diag([0.5, 0.3, 1.4 * c.wedge_shock, c.habit_spread]) ** 2
+
+    return follow(reports, holidays, c, predict, restart)

@@ -1,1 +1,1 @@
-"""Estimate any model's parameters from observations of one of its quantities."""
+"""Estimate any model's parameters from observations, and say how far to trust the estimates."""

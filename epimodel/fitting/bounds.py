@@ -93,6 +93,12 @@ class Space:
         values = np.where(self.whole, np.round(values), values)
         return np.where(self.periodic, values, values.clip(self.low, self.high))
 
+    def stretch(self, point: Any) -> Any:
+        """How fast each value changes as the point moves along its side of the cube."""
+        (low, high), values = self._ends, self.from_unit(point)
+        slopes = np.where(self.knee, np.hypot(self.knee, values), np.where(self.log, values, 1))
+        return (high - low) * slopes
+
     def settings(self, point: Any) -> dict[str, Any]:
         """The parameters at a point, with dates rounded to the day."""
         return {

@@ -7,8 +7,6 @@ from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from typing import Any
 
-import pandas as pd
-
 from .bounds import Space
 
 POOR = 0.3  # an RMSE, as a share of the mean observation
@@ -55,9 +53,17 @@ def of_values(space: Space, point: Any) -> Iterator[str]:
                 yield f"{key} is implausible: {shown}, {why}."
 
 
-def of_error(rmse: float, observed: pd.Series) -> Iterator[str]:
+def of_ends(space: Space, point: Any, ends: Any) -> Iterator[str]:
+    """Intervals that end on a bound, although their estimates do not."""
+    reaching = (ends[0] < 0.002) | (ends[1] > 0.998)
+    open_ended = reaching & (point > 0.002) & (point < 0.998) & ~space.periodic
+    if keys := [key for key, is_open in zip(space.keys, open_ended, strict=True) if is_open]:
+        yield f"For {', '.join(keys)}, the interval ends at a bound, and not where the data end it."
+
+
+def of_error(rmse: float, observed: Any) -> Iterator[str]:
     """A curve that is far from the data."""
-    if (share := rmse / observed.abs().mean()) > POOR:
+    if (share := rmse / abs(observed).mean()) > POOR:
         yield f"The fit is poor: its RMSE is {share:.0%} of the mean observation. Plot it."
 
 

@@ -2,7 +2,8 @@
 
 Residuals understate the noise, because the fit has bent to follow its slow part. So the noise is
 estimated by restricted maximum likelihood, which looks only at what no parameter could have
-absorbed. We average over a grid of kinds of noise, each weighted by that likelihood.
+absorbed. We average over a grid of kinds of noise, each weighted by that likelihood. A short
+series cannot show whether its noise persists, so there it is taken not to, and `fit` says so.
 
 A running total is another matter. The noise in each day's addition stays in it for good, so there
 the same kinds of noise are tried for the additions, and then added up.
@@ -14,15 +15,18 @@ from itertools import product
 from typing import Any
 
 import numpy as np
-from scipy.linalg import solve_triangular
-from scipy.special import softmax
+from scipy.special import softmax, stdtrit
 
 Array = Any
 BLOCKS = 56  # at most this many means of neighboring observations stand in for them all
-PERSISTENCE = (0.1, 0.3, 0.5, 0.65, 0.78, 0.87, 0.93)  # from one block to the next
-FRESH = (0, 0.3, 0.6, 0.9, 1)  # the share of the variance that does not persist
-SWELLING = (0, 0.5, 0.75, 1)  # the power of the fitted value with which the noise grows
-REACH = 2.0  # standard errors to either side, for 95% with some 50 degrees of freedom
+FEWEST = 20  # observations, for any persistence to be allowed for
+ENOUGH = 50  # and for that allowance to be trusted
+PERSISTENCE = (0.3, 0.5, 0.65, 0.78, 0.87, 0.93, 0.965)  # from one block to the next
+FRESH = (0, 0.3, 0.7)  # the share of the variance that does not persist
+NONE_PERSISTS = 0.7  # our belief in that, before we see the residuals
+# Noise grows with a power of the fitted value, plus a floor that is a share of its peak.
+SWELLING = ((0, 1), *product((0.5, 0.75, 1), (0.1, 0.02, 0.002, 0.0002)))
+REACH = 2.0  # standard errors to either side, for 95%
 
 
 def is_running_total(curve: Array, observed: Array, residuals: Array) -> bool:
@@ -39,14 +43,24 @@ def is_running_total(curve: Array, observed: Array, residuals: Array) -> bool:
     return bool(backward.mean() < 0.1 or lasting)
 
 
-def _kinds(level: Array) -> list[Array]:
-    """The covariance of each kind of noise about `level`, up to its size."""
+def sizes_about(level: Array, peak: float, power: float, floor: float) -> Array:
+    """How large the noise is at each level, up to a common factor."""
+    return (np.abs(level) / max(peak, 1e-300) + floor) ** power
+
+
+def _kinds(level: Array, persists: bool) -> tuple[Array, Array]:
+    """The covariance of each kind of noise about `level`, up to its size, and our belief in it."""
     lags = np.abs(np.subtract.outer(*[np.arange(len(level))] * 2))
-    level = np.abs(level) / max(np.abs(level).max(), 1e-300) + 0.02
-    return [
-        np.outer(level, level) ** power * np.where(lags, (1 - fresh) * persistence**lags, 1)
-        for persistence, fresh, power in product(PERSISTENCE, FRESH, SWELLING)
-    ]
+    patterns = [(np.eye(len(level)), NONE_PERSISTS)]
+    for persistence, fresh in product(PERSISTENCE, FRESH) if persists else ():
+        belief = (1 - NONE_PERSISTS) / len(PERSISTENCE) / len(FRESH)
+        patterns.append((np.where(lags, (1 - fresh) * persistence**lags, 1), belief))
+    kinds, beliefs = [], []
+    for (pattern, belief), (power, floor) in product(patterns, SWELLING):
+        sizes = sizes_about(level, np.abs(level).max(), power, floor)
+        kinds.append(np.outer(sizes, sizes) * pattern)
+        beliefs.append(belief if power else 4 * belief)  # each power has four floors
+    return np.array(kinds), np.array(beliefs)
 
 
 def _response(slopes: Array) -> Array:
@@ -56,17 +70,23 @@ def _response(slopes: Array) -> Array:
     return np.linalg.solve(curvature + ridge, slopes.T)
 
 
-def _weighed(kinds: list[Array], slopes: Array, gaps: Array) -> Array:
-    """The covariance of the noise: the average of `kinds`, each at its likeliest size."""
+def _weighed(kinds: Array, beliefs: Array, slopes: Array, gaps: Array, response: Array) -> Array:
+    """The covariance of the estimates: an average over `kinds`, each at its likeliest size."""
     count, k = slopes.shape
     unabsorbed, spare = np.linalg.svd(slopes)[0][:, k:], count - k
-    likelihoods, sized = [], []
-    for noise in kinds:
-        root = np.linalg.cholesky(unabsorbed.T @ noise @ unabsorbed)
-        squares = (solve_triangular(root, unabsorbed.T @ gaps, lower=True) ** 2).sum() + 1e-300
-        likelihoods.append(-np.log(np.diag(root)).sum() - spare / 2 * np.log(squares))
-        sized.append(squares / max(spare - 2, 0.1) * noise)
-    return np.average(sized, 0, softmax(likelihoods))
+    seen = unabsorbed.T @ kinds @ unabsorbed
+    seen += 1e-13 * seen.max(axis=(1, 2), keepdims=True) * np.eye(spare)
+    roots = np.linalg.cholesky(seen)
+    whitened = np.linalg.solve(roots, (unabsorbed.T @ gaps)[None, :, None])
+    squares = (whitened**2).sum(axis=(1, 2)) + 1e-300
+    likelihoods = -np.log(np.einsum("kii->ki", roots)).sum(axis=1) - spare / 2 * np.log(squares)
+    weights = softmax(likelihoods + np.log(beliefs))
+    covariances = (squares / spare)[:, None, None] * (response @ kinds @ response.T)
+    average = np.average(covariances, 0, weights)
+    # An unlikely kind that is very large would swamp that average, so sizes are averaged in logs.
+    sizes = np.einsum("kii->ki", covariances) / (np.diag(average) + 1e-300)
+    size = np.exp(weights @ np.log(sizes.mean(axis=1) + 1e-300))
+    return average * size * (stdtrit(spare, 0.975) / REACH) ** 2
 
 
 def covariance(jacobian: Array, residuals: Array, fitted: Array) -> tuple[Array, Array]:
@@ -77,9 +97,9 @@ def covariance(jacobian: Array, residuals: Array, fitted: Array) -> tuple[Array,
         np.array([each[block].mean(axis=0) for block in blocks])
         for each in (jacobian, residuals, np.abs(fitted))
     )
-    noise = _weighed(_kinds(level), slopes, gaps)
-    response, curvature = _response(slopes), slopes.T @ slopes
-    return response @ noise @ response.T, np.diag(curvature) > 1e-10 * curvature.max()
+    found = _weighed(*_kinds(level, count >= FEWEST), slopes, gaps, _response(slopes))
+    curvature = slopes.T @ slopes
+    return found, np.diag(curvature) > 1e-10 * curvature.max()
 
 
 def piled_up(jacobian: Array, residuals: Array, total: Array, origin: float) -> Array:
@@ -93,10 +113,10 @@ def piled_up(jacobian: Array, residuals: Array, total: Array, origin: float) -> 
     evenly = np.searchsorted(progress, np.linspace(0, progress[-1], max(BLOCKS, 3 * k) + 1)[1:])
     at = np.union1d(evenly, np.linspace(0, count - 1, k + 3).astype(int))
     # Noise may grow with what was added since the last of these readings, or with the time.
-    additions = _kinds(np.diff(total[at], prepend=origin)) + _kinds(np.diff(at, prepend=-1))
-    kinds = [each.cumsum(axis=0).cumsum(axis=1) for each in additions]
-    noise = _weighed(kinds, jacobian[at], residuals[at])
+    additions = [np.diff(total[at], prepend=origin), np.diff(at, prepend=-1)]
+    kinds, beliefs = zip(*(_kinds(each, count >= FEWEST) for each in additions), strict=True)
+    summed = np.concatenate(kinds).cumsum(axis=1).cumsum(axis=2)
     # The noise in any other reading lies between that of its neighbors.
     between = np.array([np.interp(progress, progress[at], row) for row in np.eye(len(at))])
     response = _response(jacobian) @ between.T
-    return response @ noise @ response.T
+    return _weighed(summed, np.concatenate(beliefs), jacobian[at], residuals[at], response)

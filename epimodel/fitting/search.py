@@ -2,20 +2,20 @@
 
 from __future__ import annotations
 
-from functools import cached_property
+from collections.abc import Callable
+from functools import cached_property, partial
 from itertools import islice
 from typing import Any
 
 import numpy as np
-import pandas as pd
 from scipy.optimize import least_squares
 
 from ..checks import values as parts
 from ..checks.quantities import ParameterError
-from ..running.run import calendar
 from ..solvers import batch, single
 from ..solvers.failures import SolverError
 from .bounds import Space
+from .evidence import Evidence
 
 Array = Any
 SLACK = 30  # a search needs fewer digits than a final run
@@ -27,42 +27,77 @@ DRAWS = 16  # random points that are tried for each that starts a search
 
 
 class Search:
-    """Residuals as a function of a point in the unit cube, in units of the largest observation."""
+    """The misses of the model at each point of the unit cube, scaled so that 1 is a large miss.
 
-    def __init__(self, space: Space, observed: pd.Series, quantity: str) -> None:
-        self.space, self.scale = space, observed.abs().max()
-        self.observed = observed.to_numpy() / self.scale
-        self.problem, self.quantity = space.base.problem(), quantity
-        self.days = calendar(space.base).get_indexer(observed.index)
-        self.steps = np.where(space.whole, 1 / (space.high - space.low), 5e-4)
+    A `fine` search keeps the digits that the peak of a likelihood and its intervals need.
+    """
+
+    def __init__(self, space: Space, evidence: Evidence, fine: bool = False) -> None:
+        self.space, self.slack = space, 1 if fine else SLACK
+        model = space.base.replace(days=max(evidence.last_day, 1)) if evidence.stated else space.base
+        self.problem = model.problem()
+        self.steps = np.where(space.whole, 1 / (space.high - space.low), 5e-5 if fine else 5e-4)
         values, numbers = parts.flatten(space.base.values()), self.problem.numbers
         follows = space.base.hints.follows
         own = [numbers[follows[key] if values[key] is None else key] for key in space.keys]
         self.own = space.to_unit(np.array(own))
+        self.aim_at(evidence)
 
-    def _gaps(self, curves: Array) -> Array:
-        gaps = curves[..., self.days] / self.scale - self.observed
+    def aim_at(self, evidence: Evidence) -> None:
+        """Take other observations or another noise, on the same days."""
+        self.evidence = evidence
+        self.unit = np.abs(evidence.residuals(2 * evidence.values)).max()
+
+    def _gaps(self, expected: Array) -> Array:
+        with np.errstate(all="ignore"):
+            gaps = self.evidence.residuals(expected) / self.unit
         return np.nan_to_num(gaps, nan=LOST).clip(-(LOST**4), LOST**4)
 
-    def residuals(self, point: Array) -> Array:
+    def expected(self, point: Array) -> Array:
+        """What would be observed with no noise, or NaN if the model cannot be solved there."""
         values = self.space.from_unit(point).tolist()
         problem = self.problem.at(dict(zip(self.space.keys, values, strict=True)))
         try:
-            (curve,) = single.columns(problem, single.solve(problem, SLACK), [self.quantity])
+            path = single.solve(problem, self.slack)
+            curves = single.columns(problem, path, self.evidence.quantities)
         except (SolverError, ParameterError):
-            return np.full(len(self.days), LOST)
-        return self._gaps(curve)
+            return np.full(len(self.evidence.values), np.nan)
+        return self.evidence.expected(list(curves), problem.numbers)
+
+    def residuals(self, point: Array) -> Array:
+        return self._gaps(self.expected(point))
+
+    def tune(self, point: Array) -> float:
+        """Take the likeliest noise at a point, and return the log likelihood there."""
+        expected = self.expected(point)
+        if not np.isfinite(expected).all():
+            return -np.inf
+        self.aim_at(self.evidence.tuned(expected))
+        return float(self.evidence.log_likelihood(expected))
 
     def jacobian(self, point: Array) -> Array:
-        steps = np.where(point + self.steps > 1, -self.steps, self.steps)
-        moved = [self.residuals(point + step) for step in np.diag(steps)]
-        return (np.transpose(moved) - self.residuals(point)[:, None]) / steps
+        return self.slopes(self.residuals, point)
 
-    def descend(self, point: Array, tolerance: float, steps: int) -> Any:
+    def slopes(self, function: Callable[[Array], Array], point: Array) -> Array:
+        """The derivatives of any function of the point, with a column for each parameter."""
+        steps = np.where(point + self.steps > 1, -self.steps, self.steps)
+        moved = [function(point + step) for step in np.diag(steps)]
+        return (np.transpose(moved) - np.asarray(function(point))[..., None]) / steps
+
+    def descend(
+        self,
+        point: Array,
+        tolerance: float,
+        steps: int,
+        residuals: Callable[[Array], Array] | None = None,
+    ) -> Any:
         """SciPy's search from one point, with the exact solver."""
+        residuals = residuals or self.residuals
         bounds = np.where(self.space.periodic, [[-np.inf], [np.inf]], [[0], [1]])
+        slopes = partial(self.slopes, residuals)
+        flat = 1e-8 if self.slack == SLACK else 1e-14  # a gradient that counts as zero
         found = least_squares(
-            self.residuals, point, self.jacobian, bounds, ftol=tolerance, max_nfev=steps
+            residuals, point, slopes, bounds, ftol=tolerance, gtol=flat, max_nfev=steps
         )
         found.x = self.space.inside(found.x)
         return found
@@ -70,25 +105,38 @@ class Search:
     def _varied(self, points: Array) -> dict[str, Array]:
         return dict(zip(self.space.keys, self.space.from_unit(points).T.copy(), strict=True))
 
-    def rough(self, points: Array, steps: int | None = None) -> Array:
-        """The residuals of many points at once, by fixed steps that nothing checks."""
-        flat = points.reshape(-1, points.shape[-1])
-        (curves,) = batch.rough(
-            self.problem, self._varied(flat), [self.quantity], steps or self.pace
-        )
-        return self._gaps(curves).reshape(*points.shape[:-1], -1)
+    def roughly_expected(self, points: Array, steps: int) -> Array:
+        """`expected` for many points at once, by fixed steps that nothing checks."""
+        varied = self._varied(points)
+        curves = batch.rough(self.problem, varied, self.evidence.quantities, steps)
+        with np.errstate(all="ignore"):
+            return self.evidence.expected(list(curves), {**self.problem.numbers, **varied})
+
+    def rough(self, points: Array) -> Array:
+        """The residuals of many points at once."""
+        expected = self.roughly_expected(points.reshape(-1, points.shape[-1]), self.pace)
+        return self._gaps(expected).reshape(*points.shape[:-1], -1)
+
+    @cached_property
+    def paces(self) -> list[int]:
+        """The steps a day that a batch could take."""
+        spread = np.linspace(0, 1, 400)[:, None] + 0 * self.own
+        stretches = self.problem.at(self._varied(spread)).stretches(batch=True)
+        if any(stretch.start % 1 for stretch in islice(stretches, 300, 310)):
+            return []  # each member would stop all the others at its own jumps
+        return [steps for steps in (1, 2, 4, 8) if steps >= self.problem.steps_a_day]
 
     @cached_property
     def pace(self) -> int:
         """The steps a day with which rough runs are good enough to steer by, or 0 if none are."""
-        spread = np.linspace(0, 1, 400)[:, None] + 0 * self.own
-        stretches = self.problem.at(self._varied(spread)).stretches(batch=True)
-        if any(stretch.start % 1 for stretch in islice(stretches, 300, 310)):
-            return 0  # each member would stop all the others at its own jumps
-        exact, least = self.residuals(self.own), self.problem.steps_a_day or 1
-        size = np.abs(exact + self.observed).max()
-        for steps in (steps for steps in (1, 2, 4, 8) if steps >= least):
-            if np.abs(self.rough(self.own[None], steps) - exact).max() < 0.02 * size < LOST / 100:
+        exact = self.expected(self.own)
+        sizes = [np.abs(own).max() for _, own in self.evidence.split(exact)]
+        for steps in self.paces:
+            errors = self.evidence.split(np.abs(self.roughly_expected(self.own[None], steps) - exact))
+            if all(
+                error.max() < 0.02 * size < LOST / 100 * np.abs(each.values).max()
+                for (each, error), size in zip(errors, sizes, strict=True)
+            ):
                 return steps
         return 0
 

@@ -13,9 +13,9 @@ from .. import data
 from ..charts import Figure, Panel
 from ..charts.showing import show, still_of
 from ..covid import death_series
-from ..covid.backtests import wis
-from ..covid.forecasting import baseline, forecast, weeks_of
-from ..covid.kalman import LEVELS, WEEKS
+from ..covid.death_series import weeks_of
+from ..covid.forecasting import baseline, forecast
+from ..fitting.forecasts import LEVELS, WEEKS, wis
 from ..figures import markup
 from ..figures.drawing import rounded
 from ..figures.figure import image

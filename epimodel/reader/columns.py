@@ -8,8 +8,8 @@ from itertools import combinations
 from . import names as say
 from . import regions
 from .layouts import DATE, Layout, column_named, must_choose, positions
-from .messages import FIT_INSTEAD, ReadError, option, quoted, some
-from .names import DEATHS, kind_of, words
+from .messages import NOT_DEATHS, ReadError, option, quoted, some
+from .names import kind_of, words
 
 _OTHER_COUNTS = (
     rf"{say.OTHER}|\b(beds?|hospital\w*|admi[st]\w*|icu|ill|sick|infect\w*|patients?|doses?)\b"
@@ -20,7 +20,7 @@ _NO_COUNTS = rf"{say.YEAR}|{DATE}|{say.PERSONAL}|\b(time|cod\w*|fips|lat|long?|p
 def named_for_deaths(layout: Layout) -> list[int]:
     """The columns of numbers that are named for deaths, as an age at death is not."""
     names = layout.header.names
-    found = [j for j in layout.numbers if say.says(DEATHS, names[j])]
+    found = [j for j in layout.numbers if say.says(layout.subject, names[j])]
     return [j for j in found if not say.says(say.PERSONAL, names[j])]
 
 
@@ -28,7 +28,8 @@ def no_deaths(layout: Layout, first: str = "", last: str = "") -> ReadError:
     """The error for a table in which no column is named for deaths, between two sentences."""
     names = [name for j, name in enumerate(layout.header.names) if name and j != layout.date]
     numbers = [layout.header.names[j] for j in layout.numbers]
-    possible = [name for name in numbers if not say.says(f"{_OTHER_COUNTS}|{_NO_COUNTS}", name)]
+    others = _OTHER_COUNTS if layout.what == "deaths" else say.DEATHS
+    possible = [name for name in numbers if not say.says(f"{others}|{_NO_COUNTS}", name)]
     sentences = [
         first,
         f"No column is named for deaths: {some(map(quoted, numbers or names), 12)}.",
@@ -36,7 +37,7 @@ def no_deaths(layout: Layout, first: str = "", last: str = "") -> ReadError:
     if possible:
         sentences += [f"If one holds deaths, choose it with {option('column', 'NAME')}.", last]
     return ReadError(
-        " ".join(filter(None, [*sentences, FIT_INSTEAD])),
+        " ".join(filter(None, [*sentences, NOT_DEATHS])),
         lead="Only if that column counts deaths",
         column=possible if len(possible) < 4 else [],
     )
@@ -82,6 +83,9 @@ def choose(layout: Layout, column: str | None, region: str | None) -> None:
     """Set the columns to read, from the user's choice, a publisher's layout, or their names."""
     names, publisher = layout.header.names, layout.publisher
     named, usual = named_for_deaths(layout), positions(publisher.deaths, names)
+    if layout.what != "deaths":  # which a publisher may lay out in another way
+        usual, layout.historic = [], []
+        layout.publisher = publisher._replace(kind=None)
     values = [j for j in layout.numbers if say.is_just(say.VALUE, names[j])]
     layout.others = [j for j in named if say.plainest([names[j]])]
     own = [j for j in named if region and not layout.regions and _is_for(region, names[j])]
@@ -100,7 +104,7 @@ def choose(layout: Layout, column: str | None, region: str | None) -> None:
     elif (
         layout.regions
         or not layout.numbers
-        or any(say.says(say.OTHER, names[j]) for j in layout.numbers)
+        or any(say.says(f"{say.OTHER}|{say.DEATHS}", names[j]) for j in layout.numbers)
     ):
         raise no_deaths(layout)
     elif region is None and not publisher.name:

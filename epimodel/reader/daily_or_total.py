@@ -9,7 +9,7 @@ import pandas as pd
 
 from . import evidence, names
 from .layouts import NYT, Layout
-from .messages import FIT_INSTEAD, ReadError, option, quoted
+from .messages import NOT_DEATHS, ReadError, option, quoted
 
 KINDS = ("daily", "cumulative")
 WORLD = 8e6  # more deaths from COVID-19 than all countries have reported
@@ -28,25 +28,24 @@ class Meaning(NamedTuple):
 
 def _subject(column: str, said: Mapping[str, str], layout: Layout, notes: list[str]) -> str:
     """All that describes the numbers, once it is known to describe a count of deaths."""
-    labels = [
-        v for k, v in said.items() if names.is_just(names.SUBJECT, k) or names.says(names.DEATHS, v)
-    ]
+    telling = f"{names.DEATHS}|{layout.subject}"
+    labels = [v for k, v in said.items() if names.is_just(names.SUBJECT, k) or names.says(telling, v)]
     subject = " ".join([column, *labels]).strip()
-    named = names.says(names.DEATHS, subject)
+    named = names.says(layout.subject, subject)
     source = (
         f"By its name, {quoted(subject)}" if named or labels or layout.asked else "By its name it"
     )
     subject += "" if named or labels or layout.asked else f" {layout.title}"
-    wrong = ""
+    wrong, others = "", names.OTHER if layout.what == "deaths" else names.DEATHS
     if names.says(f"{names.RATE}|{names.MEAN}", subject):
         wrong = f"{source} is a rate or an average, not a plain count."
-    elif not names.says(names.DEATHS, subject) and (labels or names.says(names.OTHER, subject)):
+    elif not names.says(layout.subject, subject) and (labels or names.says(others, subject)):
         wrong = f"{source} does not count deaths."
     if wrong and not layout.asked:
-        raise ReadError(f"{wrong} Download the counts of deaths. {FIT_INSTEAD}")
+        raise ReadError(f"{wrong} Download the counts of deaths. {NOT_DEATHS}")
     if wrong:
         chosen = "It was read as deaths only because you chose it."
-        notes.insert(0, f"Warning. {wrong} {chosen} {FIT_INSTEAD}")
+        notes.insert(0, f"Warning. {wrong} {chosen} {NOT_DEATHS}")
     return subject
 
 
@@ -215,7 +214,7 @@ def interpret(
         for key in parts
     ]
     reports = series[0] if len(series) == 1 else _combine(series, kind, unplaced, notes)
-    if not names.says(names.DEATHS, subject) and not layout.asked:
+    if layout.what == "deaths" and not names.says(names.DEATHS, subject) and not layout.asked:
         if (reports.sum() if kind == "daily" else reports.max()) > WORLD:
             raise ReadError(
                 "Nothing says what it counts, and the numbers are too large for deaths."

@@ -135,6 +135,12 @@ class Layout:
     asked: bool = False  # whether the user named the column of deaths
     place: str = ""  # the region, if only the heading of its column names it
     title: str = ""  # the file's name, which is all that says what a wide table holds
+    what: str = "deaths"  # what is counted; if it is not deaths, `deaths` has its columns
+
+    @property
+    def subject(self) -> str:
+        """A pattern for the names of what is counted."""
+        return say.pattern_of(self.what)
 
 
 def positions(wanted: str, names: list[str]) -> list[int]:

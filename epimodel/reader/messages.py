@@ -2,12 +2,10 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterable
 
-FIT_INSTEAD = (
-    "To fit anything but deaths, load it with pandas as a Series by date, and use a model of your "
-    'own: fit(series, model=mine, quantity="I").'
-)
+NOT_DEATHS = 'To read something else, say what it is, as with --what cases (in Python, what="cases").'
 
 
 class ReadError(ValueError):
@@ -38,3 +36,16 @@ def some(items: Iterable[str], limit: int = 5) -> str:
     items = list(items)
     more = f" and {len(items) - limit:,} more" if len(items) > limit else ""
     return ", ".join(items[:limit]) + more
+
+
+def reworded(message: str, what: str) -> str:
+    """A message about deaths, for counts of something else. What it quotes stays as it is."""
+    if what == "deaths":
+        return message
+
+    def renamed(found: re.Match[str]) -> str:
+        words = what.replace("_", " ")
+        return {"deaths": words, "death": words.removesuffix("s")}.get(found[0], found[0])
+
+    quoted_or_deaths = r"""(?<!\w)'[^']*'|"[^"]*"|\bdeaths?\b"""
+    return re.sub(quoted_or_deaths, renamed, message.replace(f" {NOT_DEATHS}", ""))

@@ -15,6 +15,7 @@ DEATHS = (
     r"death|\bdead|died|decease|fatalit|dece[sd]|\bdc\b|\btote|todes|(ge|ver)storben|sterbef|"
     r"muert|fallec|defunc|\bmort[eis]|obito|死"
 )
+CASES = r"\b(cas|casi|casos|cases?|confirm\w*|positiv\w*|fae?lle)\b"
 OTHER = r"\b(cas|casi|casos|cases|confirm\w*|recovered|positiv\w*|tests?|fae?lle|vaccin\w*)\b"
 PERSONAL = r"\b(age|year) (at|of)\b|death (age|year)$|\b(id|certificate|zip)\b"  # about one death
 RATE = (
@@ -89,6 +90,12 @@ def says(pattern: str, name: object) -> bool:
 def is_just(pattern: str, name: object) -> bool:
     """Whether a pattern is all of a name."""
     return bool(re.fullmatch(pattern, words(name)))
+
+
+def pattern_of(what: str) -> str:
+    """What a name has in it, if it is the name of some counts."""
+    known = {"deaths": DEATHS, "cases": CASES}
+    return known.get(what, rf"\b{re.escape(words(what).removesuffix('s'))}")
 
 
 def window_of(name: str) -> int:

@@ -165,7 +165,7 @@ def table_of(file: Path, given: Options) -> Result:
     sample = files.sample(table)
     where = [tuple(map(str.strip, each.split("=", 1))) for each in given["where"]]
     layout = layouts.describe(header, sample, given["date_column"], given["region_column"], where)
-    layout.title = file.stem
+    layout.title, layout.what = file.stem, given["what"] or "deaths"
     if given["count_rows"]:
         return _counted(table, layout, given, notes)
     if not given["column"]:

@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 import os
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date
 from pathlib import Path
-from typing import Any
+from typing import Any, Self
 
 import pandas as pd
 
@@ -15,27 +16,28 @@ from ..checks.quantities import as_date, show_date
 from ..figures.choosing import panels_of
 from ..figures.panel import Panel
 from ..figures.plottable import Plots
-from . import counts, dates
+from . import counts, dates, names
 from .daily_or_total import KINDS
-from .messages import ReadError, quoted
+from .messages import ReadError, quoted, reworded
 from .reading import table_of
 from .source import Source
 from .suggestions import commands
 
 
-def with_smoothing(frame: pd.DataFrame) -> pd.DataFrame:
-    """Add `smoothed_deaths`, the centered 7-day mean of `daily_deaths`."""
-    return frame.assign(smoothed_deaths=frame["daily_deaths"].rolling(7, center=True).mean())
+def with_smoothing(frame: pd.DataFrame, what: str = "deaths") -> pd.DataFrame:
+    """Name the cleaned columns for `what` they count, and add the centered 7-day mean."""
+    frame = frame.rename(columns={f"{k}_deaths": f"{k}_{what}" for k in ("daily", "cumulative")})
+    return frame.assign(**{f"smoothed_{what}": frame[f"daily_{what}"].rolling(7, center=True).mean()})
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class DeathSeries(Plots):
-    """One region's deaths, ready to pass as `data=` to a chart or to `fit`.
+class CountSeries(Plots):
+    """One region's counts of `what`, such as cases, for `fit`, `rt` or `forecast(cases=...)`.
 
-    `frame` has a row for every date, with `daily_deaths`, `cumulative_deaths` and
-    `smoothed_deaths`; a missing day is NaN. `reading` says which column and rows were read, and
-    as what. `notes` says what else the reader found, did and left out. `us_state` is whether
-    the file shows the region to be a state of the US, as Georgia may or may not be.
+    `frame` has a row for every date, with `daily_cases`, `cumulative_cases` and `smoothed_cases`,
+    or the like; a missing day is NaN. `reading` says which column and rows were read, and as what.
+    `notes` says what else the reader found, did and left out. `us_state` is whether the file shows
+    the region to be a state of the US, as Georgia may or may not be.
     """
 
     frame: pd.DataFrame
@@ -43,10 +45,11 @@ class DeathSeries(Plots):
     notes: tuple[str, ...]
     reading: str = ""
     us_state: bool | None = field(default=None, kw_only=True)
+    what: str = field(default="deaths", kw_only=True)
     # The file's own rows, and the frame that was made of them, before any edit by the user.
     _origin: tuple[Source, pd.DataFrame] | None = field(default=None, kw_only=True)
 
-    def as_of(self, day: Any) -> DeathSeries:
+    def as_of(self, day: Any) -> Self:
         """The series as it stood on `day`: what `read` gives for a file that has no later row.
 
         A slice of `frame` is not that, since a later report may have been spread back over it. If
@@ -57,16 +60,18 @@ class DeathSeries(Plots):
             source, made = self._origin
             if made.equals(self.frame.filter(made.columns)):
                 notes: list[str] = []
-                frame = source.as_of(min(last, made.index[-1]), notes)
-                origin = (source, frame.copy())
-                return replace(
-                    self, frame=with_smoothing(frame), notes=tuple(notes), _origin=origin
-                )
-        return replace(self, frame=with_smoothing(self.frame[:last]), _origin=None)
+                frame = with_smoothing(source.as_of(min(last, made.index[-1]), notes), self.what)
+                said = tuple(reworded(note, self.what) for note in notes)
+                origin = (source, frame[made.columns].copy())
+                return replace(self, frame=frame, notes=said, _origin=origin)
+        return replace(self, frame=with_smoothing(self.frame[:last], self.what), _origin=None)
 
     def panels(self, show: Any, options: dict[str, Any]) -> list[Panel]:
         """What `plot` draws."""
-        return panels_of({"Observed": self}, show, {"title": self.region} | options)
+        own = {"title": self.region}
+        if show is None and self.what != "deaths":
+            show, own["y"] = f"daily_{self.what}", f"{self.what.replace('_', ' ').capitalize()} per day"
+        return panels_of({"Observed": self}, show, own | options)
 
     def __getitem__(self, column: str) -> pd.Series:
         return self.frame[column]
@@ -79,9 +84,17 @@ class DeathSeries(Plots):
 
     def __repr__(self) -> str:
         first, last = (show_date(day) for day in self.frame.index[[0, -1]])
-        total = self.frame["cumulative_deaths"].iloc[-1]
-        title = f"{self.region or 'Series'}: {total:,.0f} deaths, {first} to {last}"
+        total = self.frame[f"cumulative_{self.what}"].iloc[-1]
+        title = f"{self.region or 'Series'}: {total:,.0f} {self.what}, {first} to {last}"
         return "\n- ".join(filter(None, [title, self.reading, *self.notes]))
+
+
+class DeathSeries(CountSeries):
+    """One region's deaths, ready to pass as `data=` to a chart, or to `fit` or `forecast`.
+
+    It is a `CountSeries` whose columns are `daily_deaths`, `cumulative_deaths` and
+    `smoothed_deaths`.
+    """
 
 
 def read(
@@ -100,7 +113,8 @@ def read(
     first_day: date | str | None = None,
     count_rows: bool = False,
     spread_backlogs: bool = False,
-) -> DeathSeries:
+    what: str = "deaths",
+) -> CountSeries:
     """Read deaths from a publisher's file, or from your own CSV or xlsx table.
 
     Most files need only `region`, such as "Italy" or "Cook, Illinois". Where a file could be read
@@ -109,7 +123,8 @@ def read(
     "mdy", "ymd", "ym" for months, or "yw" or "mmwr" for ISO's or the CDC's weeks), `decimal` ("."
     or ","), `date_column`, `region_column`, `sheet` or `encoding`. `first_day` dates a table of
     numbered days, weeks or months, and `count_rows` reads one with a row for each death.
-    `spread_backlogs` moves each flagged backlog to the days before it.
+    `spread_backlogs` moves each flagged backlog to the days before it. To read other counts than
+    deaths, say `what` they are: `what="cases"`.
     """
     choices = {"kind": KINDS, "date_order": dates.ORDERS, "decimal": counts.MARKS}
     for (argument, known), value in zip(choices.items(), (kind, date_order, decimal), strict=True):
@@ -122,6 +137,9 @@ def read(
     where = [where] if isinstance(where, str) else list(where or ())
     for each in (each for each in where if "=" not in str(each)):
         raise ReadError(f"where = {each!r} has no equals sign: write it like 'Sex=Female'.")
+    if not re.fullmatch(r"[^\W\d_][\w ]{0,39}", str(what)):
+        raise ReadError(f"what = {what!r:.50} is not a name for some counts, such as 'cases'.")
+    what = "deaths" if names.is_just("deaths?", what) else "_".join(what.lower().split())
     file = Path(path).expanduser()
     given: dict[str, Any] = {
         "region": region if region is None else str(region),
@@ -132,16 +150,20 @@ def read(
     given |= {"date_column": date_column, "region_column": region_column, "encoding": encoding}
     given |= {"first_day": None if first_day is None else as_date("first_day", first_day)}
     given |= {"count_rows": count_rows, "spread_backlogs": spread_backlogs}
+    given["what"] = None if what == "deaths" else what
     try:
         found = table_of(file, given)
     except ReadError as error:
-        message = f"Cannot read {quoted(file.name)}. {error}{commands(file, given, error)}"
+        error.lead, cause = reworded(error.lead, what), reworded(str(error), what)
+        message = f"Cannot read {quoted(file.name)}. {cause}{commands(file, given, error)}"
         raise ReadError(message) from None
-    return DeathSeries(
-        with_smoothing(found.frame),
+    frame = with_smoothing(found.frame, what)
+    return (DeathSeries if what == "deaths" else CountSeries)(
+        frame,
         found.region,
-        tuple(found.notes),
-        found.reading,
+        tuple(reworded(note, what) for note in found.notes),
+        reworded(found.reading, what),
         us_state=found.us_state,
-        _origin=(found.source, found.frame.copy()),
+        what=what,
+        _origin=(found.source, frame.iloc[:, :-1].copy()),
     )

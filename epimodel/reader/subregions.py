@@ -125,8 +125,9 @@ class Chooser:
 
     def evident(self, groups: Mapping[str, list[Key]], column: str) -> list[str]:
         """The labels that can be meant when none is asked for."""
-        if deaths := [label for label in groups if names.says(f"{names.DEATHS}|covid", label)]:
-            counted = [label for label in deaths if names.says(names.DEATHS, label)] or deaths
+        subject = self.layout.subject
+        if deaths := [label for label in groups if names.says(f"{subject}|covid", label)]:
+            counted = [label for label in deaths if names.says(subject, label)] or deaths
             return names.plainest(counted) or counted
         for period in PERIODS:
             spans = [label for label in groups if names.is_just(rf"(by )?({period})(ly)?", label)]
@@ -150,7 +151,8 @@ class Chooser:
                     self.check_sum(groups, column, "where")
                 self.summed += [i] * (len(chosen) > 1)
             elif len(groups) == 1:
-                chosen = list(groups) if divides or names.says(names.DEATHS, [*groups][0]) else []
+                telling = names.says(f"{names.DEATHS}|{layout.subject}", [*groups][0])
+                chosen = list(groups) if divides or telling else []
             elif not (divides or self.overlap(keys, i)):
                 continue
             elif len(chosen := self.evident(groups, column)) > 1:

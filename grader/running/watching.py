@@ -82,7 +82,8 @@ class Watcher:
         if self.entry[0] is not forecaster:
             ours = AssertionError("It calls the book's forecast. Write your own.")
             try:
-                with mock.patch("epimodel.covid.forecasting.outlook", side_effect=ours):
+                # Both of our filters call this.
+                with mock.patch("epimodel.covid.kalman.jaggedness", side_effect=ours):
                     result = course.contest(forecaster, self.identity["key"])
             except Exception as error:
                 cause = f"{type(error).__name__}: {shortened(str(error), 400)}"

@@ -1,144 +1,106 @@
-"""The 2023 model's parameters, weighed by deaths, then also surveys, then also the real doses.
-
-emcee samples each of the three, from five seeds. A pass of the solver costs little more for 500
-sets than for 30, so all the chains step together, each in a thread, and share their passes.
-"""
+"""The 2023 model's parameters, weighed by deaths, then also surveys, then also the real doses."""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from concurrent.futures import ThreadPoolExecutor
-from functools import cache
-from threading import Barrier
+import dataclasses
+import warnings
+from types import SimpleNamespace
 from typing import Any
 
-import emcee
 import numpy as np
 import pandas as pd
-from scipy.special import ndtr, ndtri
+from scipy.stats import loguniform
 
 import epimodel as em
 from epimodel import data
-from epimodel.running.run import calendar
-from epimodel.solvers import batch
+from epimodel.tracing.problem import Declaration
 
 from .sets import RANGES, paper_error
+from .trials import in_parallel
 
-Array = Any
-EVIDENCE = ("deaths", "surveys", "doses")  # each adds to those before it
-SEEDS, WALKERS, STEPS, BURN_IN, KEPT = range(5), 64, 1800, 700, 200
+EVIDENCE = ("doses", "deaths", "surveys")  # the slowest first
+WALKERS, STEPS = 200, 1000
+STORED = 4  # one draw in so many
 SURVEY_ERROR = 0.03
 LAG = pd.Timedelta(days=21)  # from a first dose to protection
 EFFICACY = (0.7, 1)
-START = pd.Timestamp("2020-02-15")
-KEYS = list(RANGES)
-RATE = KEYS.index("vaccination_rate")  # which is the efficacy, once the doses are known
 
 
-@cache
 def pace() -> pd.Series:
     """The share of the unvaccinated who are reached each day, from the day on which it counts."""
     left = np.log(1 - data.first_doses())
     return (-left.diff() / left.index.diff().days).shift(-1).fillna(0).shift(freq=LAG)
 
 
-def values_at(points: Array, evidence: str) -> Array:
-    """Every range is searched in logs, and the date in days since day 0."""
-    ends = [
-        [(pd.Timestamp(end) - START).days for end in pair] if key.endswith("date") else pair
-        for key, pair in RANGES.items()
-    ]
-    ends[RATE] = EFFICACY if evidence == "doses" else ends[RATE]
-    low, high = np.log(ends).T
-    return np.exp(low + points * (high - low))
+class _Smooth(em.Model):
+    """A model that promises the solvers no short pulse, as Atkeson's own does."""
+
+    def declaration(self) -> Declaration:
+        return dataclasses.replace(super().declaration(), smooth=True)
 
 
-@cache
-def _setting() -> tuple[Any, ...]:
-    """One schedule serves for both kinds of vaccination, since its values may all be equal."""
-    steps = {"2021-01-01": 0, **pace()}
-    model = em.scenario("2023/baseline", vaccination_rate=0).replace(vaccination_rate=steps)
-    totals = data.monthly_deaths()["cumulative_deaths"].dropna()[:"2023-05-31"]
-    surveys = data.seroprevalence()["infection_seroprevalence"][:"2021"]
-    days = [calendar(model).get_indexer(each.index) for each in (totals, surveys)]
-    return steps, model.problem(), totals.to_numpy(), surveys.to_numpy(), *days, paper_error()
+def with_real_doses() -> em.Model:
+    """Atkeson's model, in which each dose that was given protects with some `efficacy`."""
+    his = em.scenario("2023/no-vaccine", vaccination_rate=pace())
+
+    def rates(t: Any, x: Any, p: Any) -> Any:
+        protected = {"vaccination_rate": p.efficacy * p.vaccination_rate}
+        return his.rates(t, x, SimpleNamespace(**vars(p) | protected))
+
+    def report(t: Any, x: Any, p: Any) -> Any:
+        columns = his.report(t, x, p)
+        return {name: columns[name] for name in his.hints.shown + his.hints.kept + SURVEYED}
+
+    values = {**his.parameters, "efficacy": 0.95}
+    own = {"start": his.start, "report": report, "hints": dataclasses.replace(his.hints, **PLAIN)}
+    return _Smooth(rates, his.initial, values, his.days, **own)
 
 
-def log_likelihoods(values: Array, evidence: Array) -> Array:
-    """For sets of values, each under its own evidence. A month may miss as the paper's does."""
-    steps, problem, totals, surveys, months, taken, error = _setting()
-    varied, real = dict(zip(KEYS, values.T.copy(), strict=True)), evidence == "doses"
-    rate = varied.pop("vaccination_rate")
-    for day, share in steps.items():
-        varied[f"vaccination_rate[{pd.Timestamp(day).date()}]"] = rate * np.where(real, share, 1)
-    columns = ["cumulative_deaths", "infection_seroprevalence"]
-    dead, infected = batch.rough(problem, varied, columns, 1)
-    misses = np.diff(dead[:, months] - totals) / np.diff(months) / error
-    gaps = (infected[:, taken] - surveys) / SURVEY_ERROR
-    squares = (misses**2).sum(axis=1) + (evidence != "deaths") * (gaps**2).sum(axis=1)
-    return np.nan_to_num(-squares / 2, nan=-np.inf)
+SURVEYED = ["infection_seroprevalence"]
+PLAIN: dict[str, Any] = {"variants": {}, "idle": None, "follows": {}, "assumptions": None}
 
 
-class _SharedPasses:
-    """Holds each chain's question until all have asked, and answers them with one pass."""
-
-    def __init__(self, evidence: Sequence[str]) -> None:
-        self.evidence, self.barrier = evidence, Barrier(len(evidence), self._solve)
-        self.asked: list[Array] = [None] * len(evidence)
-
-    def _solve(self) -> None:
-        counts = [len(each) for each in self.asked]
-        found = log_likelihoods(np.vstack(self.asked), np.repeat(self.evidence, counts))
-        self.answers = np.split(found, np.cumsum(counts))
-
-    def log_posterior(self, normals: Array, chain: int) -> Array:
-        """The chains walk among normal scores, which are even over the ranges and have no edge."""
-        self.asked[chain] = values_at(ndtr(normals), self.evidence[chain])
-        self.barrier.wait()
-        return self.answers[chain] - (normals**2).sum(axis=1) / 2
+def fitted(evidence: str) -> em.Fit:
+    """The best fit to some evidence. A month's deaths may miss by as much as the paper's do."""
+    months = data.monthly_deaths()["cumulative_deaths"].dropna()[:"2023-05-31"].diff().dropna()
+    series = {"daily_deaths": months}
+    noise = {"daily_deaths": paper_error() * months.index.to_series().dt.days_in_month}
+    if evidence != "deaths":
+        series["infection_seroprevalence"] = data.seroprevalence()[SURVEYED[0]][:"2021"]
+        noise["infection_seroprevalence"] = SURVEY_ERROR
+    model: em.Model = em.scenario("2023/baseline")
+    free = dict(RANGES)
+    if evidence == "doses":
+        model, free["efficacy"] = with_real_doses(), EFFICACY
+        del free["vaccination_rate"]
+    return em.fit(series, free, model=model, likelihood="normal", noise=noise, starts=1)
 
 
-def _walk(shared: _SharedPasses, chain: int, seed: int) -> emcee.EnsembleSampler:
-    """Start from some of the plausible sets, and step by the gaps between other walkers."""
-    sets = data.precomputed("plausible").sample(WALKERS, random_state=chain)[KEYS]
-    sets["fatigue_date"] = (pd.to_datetime(sets["fatigue_date"]) - START).dt.days
-    low, high = (np.log(values_at(np.array(end), "deaths")) for end in (0, 1))
-    first = ndtri(((np.log(sets.to_numpy(float)) - low) / (high - low)).clip(0.005, 0.995))
-    move = emcee.moves.DEMove(gamma0=0.22, sigma=0.4)
-    sampler = emcee.EnsembleSampler(
-        WALKERS, len(KEYS), shared.log_posterior, moves=move, args=[chain], vectorize=True
-    )
-    random = np.random.RandomState([seed, chain]).get_state()
-    try:
-        sampler.run_mcmc(emcee.State(first, random_state=random), STEPS)
-    except BaseException:
-        shared.barrier.abort()
-        raise
-    return sampler
+def _draws(evidence: str) -> pd.DataFrame:
+    with warnings.catch_warnings(action="ignore", category=em.FitWarning):
+        fit = fitted(evidence)
+        priors = {key: loguniform(*ends) for key, ends in RANGES.items() if "date" not in key}
+        priors = {key: prior for key, prior in priors.items() if key in fit.estimates.index}
+        found = em.posterior(fit, priors, steps=STEPS, walkers=WALKERS)
+    real = em.ensemble(found, found.draws)
+    none = {"efficacy" if evidence == "doses" else "vaccination_rate": 0}
+    saved = found.summarize(em.ensemble(found, found.draws, **none).total_deaths - real.total_deaths)
+    facts = {
+        "evidence": evidence,
+        "r_hat": round(saved["r_hat"], 3),
+        "effective_draws": round(saved["effective_draws"]),
+        "worst_r_hat": round(found.summary["r_hat"].max(), 3),
+    }
+    table = found.draws[::STORED].copy()
+    numbers = table.select_dtypes(float).columns
+    table[numbers] = table[numbers].map("{:.4g}".format)
+    return table.assign(**facts)
 
 
 def posterior() -> pd.DataFrame:
-    """Draws for each kind of evidence and each seed, each with the diagnostics of its chain.
+    """Draws for each kind of evidence, with the diagnostics of the whole walk that they are from.
 
-    `autocorrelation` is the longest time, in steps, that a parameter takes to forget its value.
+    `r_hat` and `effective_draws` are those of the lives saved by vaccines. `worst_r_hat` is the
+    largest of any parameter's.
     """
-    cases = [(evidence, seed) for evidence in EVIDENCE for seed in SEEDS]
-    shared, tables = _SharedPasses([evidence for evidence, _ in cases]), []
-    with ThreadPoolExecutor(len(cases)) as pool:
-        walks = list(pool.map(lambda i: _walk(shared, i, cases[i][1]), range(len(cases))))
-    for (evidence, seed), walk in zip(cases, walks, strict=True):
-        chain = walk.get_chain(discard=BURN_IN)
-        steps = np.linspace(0, len(chain) - 1, KEPT).astype(int)
-        kept = values_at(ndtr(chain[steps, np.arange(KEPT) % WALKERS]), evidence)
-        table = pd.DataFrame(kept, columns=KEYS).map("{:.4g}".format)
-        days = table["fatigue_date"].astype(float).round()
-        table["fatigue_date"] = START + pd.to_timedelta(days, "D")
-        if evidence == "doses":
-            table = table.rename(columns={"vaccination_rate": "efficacy"})
-        facts = {
-            "step": BURN_IN + steps + 1,
-            "accepted": round(walk.acceptance_fraction.mean(), 2),
-            "autocorrelation": round(emcee.autocorr.integrated_time(chain, tol=0).max()),
-        }
-        tables.append(table.assign(evidence=evidence, seed=seed, **facts))
-    return pd.concat(tables)
+    return in_parallel(_draws, EVIDENCE)
