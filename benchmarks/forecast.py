@@ -11,9 +11,9 @@ from typing import Any
 import pandas as pd
 
 from epimodel import Forecast, baseline, forecast
-from epimodel.fitting.forecasts import scored
 from epimodel.covid.forecasting import usual_holidays
 from epimodel.fitting.fit_warnings import gathered
+from epimodel.fitting.forecasts import scored
 
 from . import records
 from .records import Place

@@ -1,4 +1,6 @@
-"""Settle the forecast's constants on 2020: python -m benchmarks.settle FOLDER [--no-feedback|--cases].
+"""Settle the forecast's constants on 2020.
+
+    python -m benchmarks.settle FOLDER [--no-feedback | --cases]
 
 The loss is the WIS over the baseline's, for the states and for the countries with equal weight.
 A large place's errors are scaled down, so that a few places do not decide it. With cases
@@ -17,11 +19,11 @@ import pandas as pd
 from scipy.optimize import minimize
 
 from epimodel import baseline
-from epimodel.fitting.forecasts import wis
+from epimodel.covid.death_series import weeks_of
 from epimodel.covid.forecasting import calendar_of, usual_holidays
 from epimodel.covid.kalman import NO_FEEDBACK, Constants, outlook
 from epimodel.covid.kalman_cases import CaseConstants, outlook_with_cases
-from epimodel.covid.death_series import weeks_of
+from epimodel.fitting.forecasts import wis
 
 from . import records
 

@@ -20,13 +20,13 @@ if TYPE_CHECKING:
     from .covid.backtests import Backtest, backtest
     from .covid.fits import fit
     from .covid.forecasting import baseline, forecast
-    from .fitting.comparison import compare
-    from .fitting.forecasts import Forecast
-    from .fitting.posteriors import Posterior, posterior
-    from .fitting.cori import rt
     from .covid.many_fits import fit_many, forecasts
+    from .fitting.comparison import compare
+    from .fitting.cori import rt
     from .fitting.fit_warnings import FitWarning
+    from .fitting.forecasts import Forecast
     from .fitting.plausible_sets import plausible
+    from .fitting.posteriors import Posterior, posterior
     from .fitting.results import Fit
     from .model.closed_forms import final_size, herd_immunity
     from .model.definition import Model

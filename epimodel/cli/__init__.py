@@ -72,7 +72,9 @@ def _parser() -> argparse.ArgumentParser:
     read = commands.add_parser("read", help="print a file of deaths as a clean CSV")
     read.add_argument("file", metavar="FILE", help="a CSV or xlsx file")
     _add_reader_options(read)
-    read.add_argument("--what", default="deaths", metavar="NAME", help="other counts, such as cases")
+    read.add_argument(
+        "--what", default="deaths", metavar="NAME", help="other counts, such as cases"
+    )
     read.set_defaults(command="read")
 
     fit = commands.add_parser("fit", help="fit the model to a file or a bundled region")
@@ -91,6 +93,11 @@ def _parser() -> argparse.ArgumentParser:
     _add_file_or_region(ahead)
     ahead.add_argument("--end", metavar="DATE", help="the last day to see (default: the last)")
     ahead.add_argument("--hemisphere", metavar="north|south|tropics", help="default north")
+    ahead.add_argument(
+        "--cases", nargs="?", const="", metavar="FILE", help="use cases too, by default from FILE"
+    )
+    ahead.add_argument("--cases-column", metavar="NAME", help="their column, if it is not plain")
+    ahead.add_argument("--cases-kind", metavar="daily|cumulative", help="the same, for their kind")
     ahead.add_argument("--csv", action="store_true", help="print the Forecast Hub's format")
     ahead.add_argument("--location", metavar="CODE", help="for that format's location column")
     ahead.set_defaults(command="forecast")

@@ -69,7 +69,9 @@ def run_command(args: argparse.Namespace) -> int:
 
 def _series(args: argparse.Namespace) -> data.CountSeries:
     options = {name: getattr(args, name) for name in args.reader_options}
-    return _noted(data.read(args.file, args.region, what=getattr(args, "what", "deaths"), **options))
+    return _noted(
+        data.read(args.file, args.region, what=getattr(args, "what", "deaths"), **options)
+    )
 
 
 def _noted(series: data.CountSeries) -> data.CountSeries:
@@ -101,12 +103,34 @@ def _file_or_region(args: argparse.Namespace) -> data.CountSeries | str:
     return str(args.region)
 
 
+def _cases(args: argparse.Namespace) -> data.CountSeries | None:
+    """The cases, from a file of their own or from that of the deaths."""
+    if args.cases is None and not (args.cases_column or args.cases_kind):
+        return None
+    if not (args.cases or args.file):
+        raise ParameterError("No cases are bundled: give their file, as in --cases cases.csv.")
+    own = {"column": args.cases_column, "kind": args.cases_kind, "what": "cases"}
+    if args.cases:
+        try:
+            return _noted(data.read(args.cases, args.region, **own))
+        except data.ReadError as error:
+            if "no column of regions" not in str(error):
+                raise
+            return _noted(data.read(args.cases, **own))  # the region was that of the deaths
+    options = {name: getattr(args, name) for name in args.reader_options}
+    # A label that picks out the deaths would not pick out the cases.
+    options["where"] = [each for each in args.where or () if "death" not in each.lower()]
+    return _noted(data.read(args.file, args.region, **options | own))
+
+
 def forecast_command(args: argparse.Namespace) -> int:
     from ..covid.forecasting import forecast
 
-    series = _file_or_region(args)
+    series, cases = _file_or_region(args), _cases(args)
     with _warnings_printed():
-        result = forecast(series, args.population, end=args.end, hemisphere=args.hemisphere)
+        result = forecast(
+            series, args.population, end=args.end, hemisphere=args.hemisphere, cases=cases
+        )
         sys.stdout.write(f"{result.to_csv(location=args.location)}" if args.csv else f"{result}\n")
     for note in result.notes * args.csv:
         print(f"note: {note}", file=sys.stderr)

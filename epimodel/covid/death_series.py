@@ -198,10 +198,3 @@ def check_toll(deaths: float, population: float) -> None:
             f"population = {population:,.0f} is less than the {deaths:,.0f} deaths: "
             "give it in people, and check that the deaths are daily."
         )
-
-
-def scaled(base: Parameters, population: Any) -> Parameters:
-    """A scenario for another population, with the same share exposed on day 0."""
-    people = base.quantity("population").check("population", population)
-    seeded = base.initial_exposed * people / base.population
-    return base.replace(population=people, initial_exposed=seeded)

@@ -20,6 +20,7 @@ from ..fitting.results import Fit
 from ..model.definition import Model
 from ..running.run import solved
 from . import death_series, death_warnings
+from .populations import scaled
 
 
 def _prepared(
@@ -39,7 +40,7 @@ def _prepared(
         found += [death_series.NO_POPULATION] * (people is None)
     else:
         base = resolve(scenario)
-    base = base if people is None else death_series.scaled(base, people)
+    base = base if people is None else scaled(base, people)
     observed = observed[str(base.start) :]
     death_series.check_toll(observed.sum(), base.population)
     if len(observed):

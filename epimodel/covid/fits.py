@@ -20,6 +20,7 @@ from ..fitting.observations import Options, as_observed, observations
 from ..fitting.results import Fit
 from ..model.definition import Model
 from ..running.run import columns_of
+from .populations import scaled
 
 FREE = (
     "r0",
@@ -123,21 +124,23 @@ def fit(
     own = given if isinstance(given, Model) and not isinstance(given, Parameters) else None
     if own and population is not None:
         raise ParameterError("For your own model, say what a share of 1 stands for with people=.")
-    named, options = _by_quantity(series, quantity, own), Options(likelihood, noise, people, reported)
+    named, options = (
+        _by_quantity(series, quantity, own),
+        Options(likelihood, noise, people, reported),
+    )
     stated = likelihood is not None or noise is not None or len(named) > 1
     search = {"starts": starts, "seed": seed}
 
-    if not own and (list(named) == ["daily_deaths"] or population is not None):
-        from . import death_series, fit_deaths  # which load the reader and the bundled data
+    # One series of deaths, given bare, chooses its own scenario and dates.
+    if not own and named.get("daily_deaths") is series:
+        from .fit_deaths import fit_deaths  # which loads the reader and the bundled data
 
-    if not own and list(named) == ["daily_deaths"]:
         told = options.of("daily_deaths", list(named))
-        deaths = named["daily_deaths"]
-        result = fit_deaths.fit_deaths(deaths, free, given, population, start, end, told, **search)
+        result = fit_deaths(series, free, given, population, start, end, told, **search)
     else:
         base = model_of(given or "nber/us")
         if population is not None:
-            base = death_series.scaled(resolve(base), population)
+            base = scaled(resolve(base), population)
         series, found = [], []
         for name, each in named.items():
             observed, doubts = _observed(each, base, name, start, end, stated)

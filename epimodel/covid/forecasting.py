@@ -45,7 +45,9 @@ def _past(series: Any, end: Any) -> tuple[pd.Series, list[str]]:
 def _weekly_cases(cases: Any, weeks: pd.Series) -> tuple[pd.Series | None, list[str]]:
     """The cases in the same weeks as the deaths, or None if they are too few, and any doubts."""
     last = weeks.index[-1]
-    first = death_series.reports_of(cases, "forecast from", "cases")["daily_deaths"].dropna().index[0]
+    first = (
+        death_series.reports_of(cases, "forecast from", "cases")["daily_deaths"].dropna().index[0]
+    )
     counts = pd.Series(np.nan, weeks.index)
     if first <= last:
         daily = death_series.deaths_of(cases, "forecast from", last, "cases")["daily"]

@@ -21,6 +21,7 @@ from ..running.run import simulate
 from ..solvers.failures import SolverError
 from . import death_series
 from .fits import fit
+from .populations import scaled
 
 ONE_THREAD = dict.fromkeys(["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"], "1")
 
@@ -105,7 +106,7 @@ def forecasts(series: Any, cutoff: Any, days: int = 56, **options: Any) -> pd.Da
     paper = resolve(
         options.get("scenario") or death_series.starting_scenario(fitted.start, cutoff.date())
     )
-    paper = death_series.scaled(paper, fitted.population)
+    paper = scaled(paper, fitted.population)
     plain = paper.replace(kappa=0, seasonal_size=0, variants=[])
     free = {"r0": (1.01, 8), "initial_exposed": (1e-4, plain.population / 20)}
     fits["Plain SEIR"] = quiet_fit(known, options | {"scenario": plain, "free": free})

@@ -74,7 +74,9 @@ def _weights(serial_interval: Any, mean: Any, sd: Any, days: int) -> Array:
             f"The serial interval adds up to {weights.sum():.4g}, and not to 1. Divide it by its "
             "sum, or if it is a mean and a standard deviation, give mean= and sd=."
         )
-    if isinstance(serial_interval, pd.Series) and list(serial_interval.index) != [*range(len(weights))]:
+    if isinstance(serial_interval, pd.Series) and list(serial_interval.index) != [
+        *range(len(weights))
+    ]:
         raise ParameterError("The serial interval's index must be the days 0, 1, 2 and so on.")
     if weights[0]:
         raise ParameterError(
@@ -147,7 +149,9 @@ def rt(
     weights = _weights(serial_interval, mean, sd, days)
     infectiousness = np.convolve(counts, weights)[:days]
     # The first day has no past, so the first window begins on the second.
-    seen, due = (np.convolve(each[1:], np.ones(window), "valid") for each in (counts, infectiousness))
+    seen, due = (
+        np.convolve(each[1:], np.ones(window), "valid") for each in (counts, infectiousness)
+    )
     shape = (PRIOR_MEAN / PRIOR_SD) ** 2 + seen
     scale = 1 / (PRIOR_MEAN / PRIOR_SD**2 + due)
     levels = {"low": 0.025, "median": 0.5, "high": 0.975}

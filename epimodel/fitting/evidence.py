@@ -123,7 +123,9 @@ class Evidence:
 
     def residuals(self, expected: Array) -> Array:
         """What least squares should make small."""
-        parts = [s.likelihood.residuals(s.values, mean, s.noise) for s, mean in self.split(expected)]
+        parts = [
+            s.likelihood.residuals(s.values, mean, s.noise) for s, mean in self.split(expected)
+        ]
         return np.concatenate(parts, axis=-1)
 
     def log_likelihood(self, expected: Array) -> Array:

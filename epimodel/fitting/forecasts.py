@@ -99,7 +99,9 @@ class Forecast(Plots):
         rows = [
             {
                 "forecast_date": made,
-                "target": f"{n} wk ahead {what}" if weekly else f"{n * self.every} day ahead {what}",
+                "target": f"{n} wk ahead {what}"
+                if weekly
+                else f"{n * self.every} day ahead {what}",
                 "target_end_date": day.date() if dated else day,
                 "location": _as_text(str(location)),
                 "type": "point" if level == "NA" else "quantile",

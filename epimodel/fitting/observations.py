@@ -158,7 +158,9 @@ def _known_noise(observed: Observed, noise: Any, model: Model) -> Observed:
         by_day = dict(zip(days, noise, strict=True))
         given = [by_day.get(day, np.nan) for day in observed.days]
         names = [f"noise on day {day}" for day in observed.days]
-        noise = np.array([number_between(*pair, 1e-300, 1e300) for pair in zip(names, given, strict=True)])
+        noise = np.array(
+            [number_between(*pair, 1e-300, 1e300) for pair in zip(names, given, strict=True)]
+        )
     else:
         noise = number_between("noise", noise, 1e-300, 1e300)
     return dataclasses.replace(observed, noise=noise, knows_noise=True)
@@ -230,7 +232,9 @@ def observations(
     spans = np.ones(len(days), int)
     if is_flow and not share_out:
         spans = _flow_spans(given, days, model, quantity)
-    elif not is_flow and whole and re.search(FLOWS, quantity.lower()) and np.diff(days).mean() > 1.1:
+    elif (
+        not is_flow and whole and re.search(FLOWS, quantity.lower()) and np.diff(days).mean() > 1.1
+    ):
         doubts.append(
             f"Each observation was taken to be one day's {quantity}. If it also counts the "
             "blank days before it, fit a named Flow, or their .cumsum() to a running total."

@@ -73,7 +73,10 @@ class Density:
             values[:, at] = prior.ppf(random.uniform(*shares, len(points)))
             points[ruled_out, at] = self.space.to_unit(values)[ruled_out, at]
         edge = np.clip(1e-3 * random.random(points.shape), 1e-9, None)
-        noises = [np.log(min(each.noise, 1e3) if each.likelihood.is_count else each.noise) for each in self.noisy]
+        noises = [
+            np.log(min(each.noise, 1e3) if each.likelihood.is_count else each.noise)
+            for each in self.noisy
+        ]
         spread = 0.1 * random.standard_normal((len(points), len(noises)))
         return np.hstack([ndtri(points.clip(edge, 1 - edge)), noises + spread])
 

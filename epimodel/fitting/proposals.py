@@ -72,7 +72,7 @@ class Proposals:
         self.past, self.leaping, self.clouds = past, leaping, Clouds(past, random)
 
     def __call__(self, points: Array, random: np.random.RandomState) -> tuple[Array, Array]:
-        """The points to try, and the log of how much likelier the way back is than the way there."""
+        """The points to try, and the log of the odds of the way back against the way there."""
         count, k = points.shape
         first, second = self.past[random.randint(len(self.past), size=(2, count))]
         strides = 1.2 / np.sqrt(k) * np.exp(random.normal(0, 0.6, (count, 1)))

@@ -58,7 +58,9 @@ def _of_swelling(mean: Array, scores: Array) -> Iterator[str]:
             )
 
 
-def of_likelihood(evidence: Evidence, expected: Array, curves: list[Array], k: int) -> Iterator[str]:
+def of_likelihood(
+    evidence: Evidence, expected: Array, curves: list[Array], k: int
+) -> Iterator[str]:
     """What the residuals of `k` parameters say against the likelihood that was stated."""
     count = len(expected)
     for (each, mean), curve in zip(evidence.split(expected), curves, strict=True):

@@ -350,11 +350,10 @@ class Fit(Plots):
             rows.append(
                 (key, show_briefly(value), f"{show_briefly(low)} to {show_briefly(high)}", *others)
             )
-        width = max(17, *(len(row[0]) for row in rows))
-        table = [
-            f"{key:<{width}} {value:>10}   {interval:<24}{''.join(f'{o:>13}' for o in others)}".rstrip()
-            for key, value, interval, *others in rows
-        ]
+        width, table = max(17, *(len(row[0]) for row in rows)), []
+        for key, value, interval, *others in rows:
+            beside = "".join(f"{other:>13}" for other in others)
+            table.append(f"{key:<{width}} {value:>10}   {interval:<24}{beside}".rstrip())
         notes = [f"Held fixed: {self._assumptions()}.", *(f"Warning: {w}" for w in self.warnings)]
         if self.valley and self.valley.evidence.stated and len(self.estimates) > MOST_PROFILED:
             notes.insert(0, "These intervals are quick ones. For a profile, use .interval(name).")

@@ -34,7 +34,9 @@ class Search:
 
     def __init__(self, space: Space, evidence: Evidence, fine: bool = False) -> None:
         self.space, self.slack = space, 1 if fine else SLACK
-        model = space.base.replace(days=max(evidence.last_day, 1)) if evidence.stated else space.base
+        model = (
+            space.base.replace(days=max(evidence.last_day, 1)) if evidence.stated else space.base
+        )
         self.problem = model.problem()
         self.steps = np.where(space.whole, 1 / (space.high - space.low), 5e-5 if fine else 5e-4)
         values, numbers = parts.flatten(space.base.values()), self.problem.numbers
@@ -132,7 +134,9 @@ class Search:
         exact = self.expected(self.own)
         sizes = [np.abs(own).max() for _, own in self.evidence.split(exact)]
         for steps in self.paces:
-            errors = self.evidence.split(np.abs(self.roughly_expected(self.own[None], steps) - exact))
+            errors = self.evidence.split(
+                np.abs(self.roughly_expected(self.own[None], steps) - exact)
+            )
             if all(
                 error.max() < 0.02 * size < LOST / 100 * np.abs(each.values).max()
                 for (each, error), size in zip(errors, sizes, strict=True)

@@ -45,7 +45,9 @@ class Valley:
         space = Space(self.model.replace(**self.first), self.bounds)
         fitted = parts.flatten(self.model.values())
         for key, value in space.settings(self.point).items():
-            if value != fitted[key] and (isinstance(value, date) or not isclose(value, fitted[key])):
+            if value != fitted[key] and (
+                isinstance(value, date) or not isclose(value, fitted[key])
+            ):
                 raise ParameterError(f"This fit was made with another range for {key}. {REFIT}")
         return space
 

@@ -15,10 +15,10 @@ from ..charts.showing import show, still_of
 from ..covid import death_series
 from ..covid.death_series import weeks_of
 from ..covid.forecasting import baseline, forecast
-from ..fitting.forecasts import LEVELS, WEEKS, wis
 from ..figures import markup
 from ..figures.drawing import rounded
 from ..figures.figure import image
+from ..fitting.forecasts import LEVELS, WEEKS, wis
 
 DATES = pd.date_range("2020-06-06", "2021-05-01", freq="7D")
 PAST, RECENT = 12, 6  # weeks in view, and the last of them, which set the height of the axis

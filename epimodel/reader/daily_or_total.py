@@ -29,7 +29,9 @@ class Meaning(NamedTuple):
 def _subject(column: str, said: Mapping[str, str], layout: Layout, notes: list[str]) -> str:
     """All that describes the numbers, once it is known to describe a count of deaths."""
     telling = f"{names.DEATHS}|{layout.subject}"
-    labels = [v for k, v in said.items() if names.is_just(names.SUBJECT, k) or names.says(telling, v)]
+    labels = [
+        v for k, v in said.items() if names.is_just(names.SUBJECT, k) or names.says(telling, v)
+    ]
     subject = " ".join([column, *labels]).strip()
     named = names.says(layout.subject, subject)
     source = (

@@ -5,7 +5,9 @@ from __future__ import annotations
 import re
 from collections.abc import Iterable
 
-NOT_DEATHS = 'To read something else, say what it is, as with --what cases (in Python, what="cases").'
+NOT_DEATHS = (
+    'To read something else, say what it is, as with --what cases (in Python, what="cases").'
+)
 
 
 class ReadError(ValueError):

@@ -27,7 +27,9 @@ from .suggestions import commands
 def with_smoothing(frame: pd.DataFrame, what: str = "deaths") -> pd.DataFrame:
     """Name the cleaned columns for `what` they count, and add the centered 7-day mean."""
     frame = frame.rename(columns={f"{k}_deaths": f"{k}_{what}" for k in ("daily", "cumulative")})
-    return frame.assign(**{f"smoothed_{what}": frame[f"daily_{what}"].rolling(7, center=True).mean()})
+    return frame.assign(
+        **{f"smoothed_{what}": frame[f"daily_{what}"].rolling(7, center=True).mean()}
+    )
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -70,7 +72,10 @@ class CountSeries(Plots):
         """What `plot` draws."""
         own = {"title": self.region}
         if show is None and self.what != "deaths":
-            show, own["y"] = f"daily_{self.what}", f"{self.what.replace('_', ' ').capitalize()} per day"
+            show, own["y"] = (
+                f"daily_{self.what}",
+                f"{self.what.replace('_', ' ').capitalize()} per day",
+            )
         return panels_of({"Observed": self}, show, own | options)
 
     def __getitem__(self, column: str) -> pd.Series:

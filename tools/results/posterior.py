@@ -84,7 +84,9 @@ def _draws(evidence: str) -> pd.DataFrame:
         found = em.posterior(fit, priors, steps=STEPS, walkers=WALKERS)
     real = em.ensemble(found, found.draws)
     none = {"efficacy" if evidence == "doses" else "vaccination_rate": 0}
-    saved = found.summarize(em.ensemble(found, found.draws, **none).total_deaths - real.total_deaths)
+    saved = found.summarize(
+        em.ensemble(found, found.draws, **none).total_deaths - real.total_deaths
+    )
     facts = {
         "evidence": evidence,
         "r_hat": round(saved["r_hat"], 3),
