@@ -96,7 +96,7 @@ def trial(study: Study, seed: int) -> dict[str, float]:
     low, high = found.interval(lambda p: p.beta / p.gamma)
     ahead = found.forecast(seed=seed).quantiles
     return held | {
-        "R0": low <= truth.beta / truth.gamma <= high,
+        "R0": low <= truth.parameters["beta"] / truth.parameters["gamma"] <= high,
         "forecast": series[ahead.index].between(ahead[0.025], ahead[0.975]).mean(),
         "warned": any(words in " ".join(found.warnings) for words in ABOUT_INTERVALS),
     }

@@ -73,7 +73,7 @@ def by_us(case: Case) -> Any:
 def main() -> None:
     cases = {f"np.interp, {n} points": table(n) for n in (100, 200, 365)}
     cases |= {f"Ring of {n}": ring(n) for n in (24, 50, 100, 200, 500)}
-    cases |= {f"{n} patches, all coupled": coupled(n) for n in (24, 50, 500)}
+    cases |= {f"{n} patches, all coupled": coupled(n) for n in (16, 24, 50, 500)}
     print(f"{'Model':<26}{'Ours, ms':>9}{'SciPy, ms':>11}{'Ratio':>7}  Our error  Its error")
     for name, case in cases.items():
         truth = by_scipy(case, 1e-11, max_step=0.5)

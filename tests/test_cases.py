@@ -6,6 +6,7 @@ import pytest
 
 import epimodel as em
 from epimodel import cli, data
+from epimodel.covid.kalman_cases import CaseConstants
 
 DAYS = pd.date_range("2021-03-07", "2021-09-25", name="date")  # Sunday to Saturday
 DEATHS = pd.Series(100.0, DAYS)
@@ -36,7 +37,7 @@ def test_cases_that_stop_predicting_lose_weight():
     following = (waves.shift(28).bfill() / 100).round()
     weights = [ahead(waves, deaths).notes[-1] for deaths in (following, DEATHS)]
     high, low = (int(note.partition("%")[0].split()[-1]) for note in weights)
-    assert high > 80 and low < 50
+    assert low < 100 * CaseConstants.weight < high and low < high / 2
 
 
 def test_the_size_and_form_of_the_cases_do_not_matter():
@@ -112,12 +113,12 @@ def test_the_command_takes_cases(both, more, capsys):
     ("name", "region", "total"),
     [
         ("data/nyt_us-states.csv", "Wyoming", 185_800),
-        ("data/nyt_us.csv", None, None),
-        ("data/ecdc_daily_2020-12-14.csv", "Australia", None),
-        ("cases/reader/ukhsa_cases_not_deaths.csv", None, None),
+        ("data/nyt_us.csv", None, 103_910_034),
+        ("data/ecdc_daily_2020-12-14.csv", "Australia", 28_031),
+        ("cases/reader/ukhsa_cases_not_deaths.csv", None, 2159),
     ],
 )
 def test_publishers_cases(shared, name, region, total):
     found = data.read(shared.parent / name, region, what="cases")
     assert "case" in found.reading.lower() and "death" not in repr(found).lower()
-    assert found["cumulative_cases"].iloc[-1] == total or found["daily_cases"].max() > 300
+    assert found["cumulative_cases"].iloc[-1] == total

@@ -7,7 +7,7 @@ import pytest
 
 import epimodel as em
 from epimodel import cli, data
-from epimodel.fitting import least_squares
+from epimodel.fitting import estimation
 from tools.results import precompute, sets
 
 QUICK = {"free": ["r0", "kappa"], "starts": 1}
@@ -62,7 +62,7 @@ def test_warnings(monkeypatch):
         em.fit("US", start="2020-04-01", end="2020-04-20", **QUICK)
     with pytest.warns(em.FitWarning, match="No population"):
         em.fit(data.deaths("US"), **QUICK)
-    monkeypatch.setattr(least_squares, "MAX_STEPS", 1)
+    monkeypatch.setattr(estimation, "MAX_STEPS", 1)
     with pytest.warns(em.FitWarning, match="did not converge"):
         assert not em.fit("US", **QUICK).converged
 

@@ -12,6 +12,8 @@ import pytest
 
 import epimodel as em
 from epimodel import cli, data
+from epimodel.checks.values import as_when, day_of
+from epimodel.fitting.posterior_density import Density
 from tools.results import posterior
 
 from .test_fit import QUICK
@@ -141,17 +143,27 @@ def test_the_intervals_cover():
     assert data.precomputed("fit_coverage")["covered"].min() >= 0.88
 
 
-def test_the_samplers_likelihood_is_that_of_the_exact_solver():
+@pytest.mark.slow
+@pytest.mark.filterwarnings("ignore::epimodel.FitWarning")
+def test_the_samplers_likelihood_is_the_one_that_chapter_15_describes():
     draws = data.precomputed("posterior").query("evidence == 'doses'")[::250]
     totals = data.monthly_deaths()["cumulative_deaths"].dropna()[:"2023-05-31"]
     surveys = data.seroprevalence()["infection_seroprevalence"][:"2021"]
-    for _, row in draws.assign(vaccination_rate=draws["efficacy"]).iterrows():
-        values = row[posterior.KEYS].to_dict()
-        doses = {"vaccination_rate": row["efficacy"] * posterior.pace()}
+    density = Density(posterior.fitted("doses").known_valley(), {})
+    space, exact, points = density.space, [], []
+    for _, row in draws.iterrows():
+        values = row[space.keys].to_dict()
+        points.append([day_of(as_when(k, v), space.base.start) for k, v in values.items()])
+        doses = {"vaccination_rate": values.pop("efficacy") * posterior.pace()}
         run = em.simulate(em.scenario("2023/no-vaccine"), **values | doses)
         misses = (run["cumulative_deaths"] - totals).dropna().diff() / totals.index.days_in_month
         gaps = (run["infection_seroprevalence"] - surveys) / 0.03
-        exact = -((misses / posterior.paper_error()) ** 2).sum() / 2 - (gaps**2).sum() / 2
-        values["fatigue_date"] = (pd.Timestamp(row["fatigue_date"]) - posterior.START).days
-        found = posterior.log_likelihoods(np.array([list(values.values())]), np.array(["doses"]))
-        assert found[0] == pytest.approx(exact, abs=0.1)
+        exact.append(-((misses / posterior.paper_error()) ** 2).sum() / 2 - (gaps**2).sum() / 2)
+    scores = density.scores(space.to_unit(np.array(points)), np.random.default_rng(0))
+    density.choose_pace(scores)
+    assert np.ptp(density.log_likelihood(scores, density.pace) - exact) < 0.1  # up to a constant
+
+
+def test_the_stored_chains_have_converged():
+    facts = data.precomputed("posterior").groupby("evidence")[["r_hat", "effective_draws"]].first()
+    assert (facts["r_hat"] < 1.05).all() and (facts["effective_draws"] > 400).all()

@@ -199,7 +199,7 @@ def test_a_fit_by_hand_says_what_it_lacks():
 @pytest.mark.parametrize(
     ("call", "message"),
     [
-        (lambda: school("binomial"), "Did you mean 'negative binomial'"),
+        (lambda: school("binomial"), "'normal' or 'negative binomial'"),
         (lambda: school("poisson", IN_BED / 2), "I is 1.5 on day 1"),
         (lambda: school("poisson", IN_BED - 4), "I is -1 on day 1"),
         (lambda: school("poisson", noise=3), "no noise to set"),

@@ -56,10 +56,11 @@ def test_the_draws_run_and_plot_and_repeat(found, drawn, capsys):
     assert peak["low"] < peak["median"] < peak["high"] and peak["r_hat"] < 1.05
     r0 = drawn.summarize(lambda p: p.beta / p.gamma)["median"]
     assert r0 == pytest.approx((drawn.draws["beta"] / drawn.draws["gamma"]).median())
-    for panel in drawn.plot().panels:
+    for panel in drawn.panels(None, {}):
         posterior = panel.curves["Posterior"]
         assert np.trapezoid(posterior, posterior.index) == pytest.approx(1, abs=0.01)
-    prior = drawn.plot("gamma").panels[0].curves["Prior"]
+    prior = drawn.panels("gamma", {})[0].curves["Prior"]
+    assert "Posterior" in drawn.plot().chart.to_json()
     assert list(prior) == pytest.approx(PRIOR.pdf(prior.index), rel=0.01)
     with pytest.warns(em.FitWarning, match="have not converged"):
         first, again, other = (em.posterior(found, seed=s, steps=60, walkers=20) for s in (1, 1, 2))
@@ -113,5 +114,5 @@ def test_a_date_is_drawn_as_a_date():
         drawn = em.posterior(found, steps=60, walkers=20, progress=False)
     low, high = found.interval("fatigue_date")
     assert low < sorted(drawn.draws["fatigue_date"])[200] < high and "2020-" in repr(drawn)
-    assert isinstance(drawn.plot("fatigue_date").panels[0].curves["Prior"].index, pd.DatetimeIndex)
+    assert isinstance(drawn.panels("fatigue_date", {})[0].curves["Prior"].index, pd.DatetimeIndex)
     assert len(em.ensemble(found, drawn.draws).total_deaths) == 400

@@ -17,6 +17,8 @@ from ..model.reproduction import next_generation_matrix, spectral_radius
 from ..tracing.idle_settings import warn_if_idle
 from ..tracing.problem import Problem
 
+MOST_JUMPS = 200  # after which R0 is read again, in case it has changed
+
 
 def reproduction_number(
     model: Any,
@@ -54,6 +56,7 @@ def reproduction_number(
 
 def _other_days(problem: Problem) -> list[float]:
     """Some days on which the rates may differ from those of day 0."""
-    starts = [stretch.start for stretch in islice(problem.stretches(), 1, 10)][:-1]
+    starts = [stretch.start for stretch in islice(problem.stretches(), 1, MOST_JUMPS)]
+    starts = [day for day in starts if day < problem.declared.days]
     spread = [round(share * problem.declared.days) for share in (0.13, 0.37, 0.61, 0.89)]
     return [*starts, *spread] if "t" in problem.system.rates.used else starts

@@ -154,6 +154,16 @@ def transmission(economy: Economy, activity: Any) -> Any:
     return economy.r0 * economy.gamma * activity**2
 
 
+def growth(economy: Economy, beta: Any, S: Any) -> Any:
+    """How fast I grows, as a share of itself."""
+    return beta * S - economy.gamma
+
+
+def harms(economy: Economy, S: Any, I: Any, activity: Any) -> tuple[Any, Any]:
+    """A day's deaths, and its lost activity in days of consumption, for each person."""
+    return economy.fatality * economy.gamma * I, (S + I) * loss(activity)
+
+
 def two_levels(economy: Economy, people: float, first: float, length: float, later: float) -> Model:
     """The economy as a `Model`, which a page can solve, under one policy and then another.
 
@@ -164,11 +174,12 @@ def two_levels(economy: Economy, people: float, first: float, length: float, lat
     def rates(t: Any, x: Any, p: Any) -> dict[str, Any]:
         activity, I = np.where(t < p.length, p.first, p.later) / 100, np.exp(x.log_I)
         beta, weight = transmission(economy, activity), np.exp(-p.impatience * t)
+        deaths, distancing = harms(economy, x.S, I, activity)
         return {
             "S": -beta * x.S * I,
-            "log_I": beta * x.S - economy.gamma,
-            "deaths": weight * people * economy.fatality * economy.gamma * I,
-            "distancing": weight * economy.consumption * (x.S + I) * loss(activity),
+            "log_I": growth(economy, beta, x.S),
+            "deaths": weight * people * deaths,
+            "distancing": weight * economy.consumption * distancing,
         }
 
     start = {"S": economy.susceptible, "log_I": math.log(economy.infected)}
@@ -205,14 +216,14 @@ class _Grid:
 
     def epidemic(self, activity: Array) -> Array:
         """S at both ends of each step, and I at its middle. They take turns; I moves in logs."""
-        gamma, rows = self.economy.gamma, []
-        S, log_I = self.economy.susceptible, math.log(self.economy.infected)
-        betas = transmission(self.economy, activity).tolist()
+        economy, rows = self.economy, []
+        S, log_I = economy.susceptible, math.log(economy.infected)
+        betas = transmission(economy, activity).tolist()
         for beta, h in zip(betas, self.steps.tolist(), strict=True):
-            log_I += h / 2 * (beta * S - gamma)
+            log_I += h / 2 * growth(economy, beta, S)
             I = math.exp(min(log_I, 0))
             after = S * math.exp(-beta * I * h)
-            log_I += h / 2 * (beta * after - gamma)
+            log_I += h / 2 * growth(economy, beta, after)
             rows.append((S, after, I))
             S = after
         return np.array(rows).T
@@ -252,14 +263,14 @@ class _Grid:
             by_beta.append(late + by_log_I * h / 2 * S)
         slopes = 2 * self.beta * activity * by_beta[::-1]
         slopes += self.weights * choosing * (1 - 1 / activity)
-        return self.weights @ (choosing * lost + toll * I), slopes
+        deaths, distancing = harms(self.economy, (before + after) / 2, I, activity)
+        return self.weights @ (distancing + self.economy.life * deaths), slopes
 
     def outcome(self, activity: Array) -> Outcome:
         (before, after, I), economy = self.epidemic(activity), self.economy
         S, days = (before + after) / 2, pd.RangeIndex(int(self.middles[-1]) + 1, name="day")
         columns = {"activity": activity, "S": S, "I": I}
         daily = {name: np.interp(days, self.middles, each) for name, each in columns.items()}
-        deaths = float(self.weights @ I * economy.gamma * economy.fatality)
-        distancing = float(self.weights @ ((S + I) * loss(activity)))
+        deaths, distancing = (float(self.weights @ each) for each in harms(economy, S, I, activity))
         dollars = economy.consumption * deaths * economy.life, economy.consumption * distancing
         return Outcome(pd.DataFrame(daily, days), *dollars, deaths)

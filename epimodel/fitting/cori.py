@@ -29,7 +29,7 @@ class RtTable(Plots, pd.DataFrame):  # type: ignore[misc]
 
     def panels(self, show: Any, options: dict[str, Any]) -> list[Panel]:
         """What `plot` draws."""
-        own = {
+        own: dict[str, Any] = {
             "band": (self["low"], self["high"]),
             "levels": {"Each case replaces itself": 1},
             "y": "Reproduction number",
@@ -157,7 +157,7 @@ def rt(
     levels = {"low": 0.025, "median": 0.5, "high": 0.975}
     columns = {name: scale * gammaincinv(shape, level) for name, level in levels.items()}
     table = pd.DataFrame({"mean": shape * scale, **columns}, series.index[window:])
-    usual = mean if serial_interval is None else np.arange(len(weights)) @ weights
+    usual: Any = mean if serial_interval is None else np.arange(len(weights)) @ weights
     table[np.arange(window + 1, days + 1) <= usual] = np.nan  # nobody could have infected them yet
 
     few = table.index[(seen < FEWEST) & table["mean"].notna()]

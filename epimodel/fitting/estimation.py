@@ -158,8 +158,8 @@ def every_number(model: Model) -> list[str]:
 def _with_shares_bounded(free: Free, evidence: Evidence, model: Model) -> Free:
     """A share reported lies under 1, unless the user or the model has given it other bounds."""
     free = [free] if isinstance(free, str) else free
-    bounds = dict(free) if hasattr(free, "keys") else dict.fromkeys(free)
-    for name in (each.reported for each in evidence.series):
+    bounds: dict[str, Any] = dict(free.items()) if hasattr(free, "items") else dict.fromkeys(free)
+    for name in (each.reported for each in evidence.series if isinstance(each.reported, str)):
         if name in bounds and bounds[name] is None and name not in model.ranges:
             bounds[name] = (min(model.parameters[name] / 100, 0.01), 1)
     return bounds

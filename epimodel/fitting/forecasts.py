@@ -29,7 +29,7 @@ def hub_code(name: str) -> str:
     """What the Hub calls the US or a state of this name, and any other place's own name."""
     import pycountry  # which takes a while to load
 
-    places = pycountry.subdivisions.get(country_code="US")
+    places = [place for place in pycountry.subdivisions if place.country_code == "US"]
     states = sorted(place.name for place in places if place.type in ("State", "District"))
     return dict(zip(states, FIPS, strict=True)).get(name, name)
 

@@ -119,7 +119,7 @@ class NegativeBinomial:
             return float(-self.log_density(seen, mean, np.exp(log_size)).sum())
 
         # The loss is flat for large sizes, where a search alone could come to rest.
-        grid = np.linspace(*np.log(SIZES), 13)
+        grid = np.linspace(np.log(SIZES[0]), np.log(SIZES[1]), 13)
         best = int(np.argmin([loss(each) for each in grid]))
         around = grid[max(best - 1, 0)], grid[min(best + 1, len(grid) - 1)]
         return float(np.exp(minimize_scalar(loss, bounds=around, method="bounded").x))

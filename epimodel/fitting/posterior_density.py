@@ -69,8 +69,8 @@ class Density:
         for at, prior in self.priors.items():  # a walker must start where its prior allows it
             ruled_out = ~np.isfinite(prior.logpdf(self.space.from_unit(points)[:, at]))
             values = self.space.from_unit(points)
-            shares = prior.cdf([self.space.low[at], self.space.high[at]])
-            values[:, at] = prior.ppf(random.uniform(*shares, len(points)))
+            low, high = prior.cdf([self.space.low[at], self.space.high[at]])
+            values[:, at] = prior.ppf(random.uniform(low, high, len(points)))
             points[ruled_out, at] = self.space.to_unit(values)[ruled_out, at]
         edge = np.clip(1e-3 * random.random(points.shape), 1e-9, None)
         noises = [

@@ -19,15 +19,11 @@ from ..model.definition import Model
 from . import chains, residual_checks
 from .fit_warnings import warn
 from .posterior_density import Density
-from .proposals import Proposals
 from .results import Fit
+from .sampling import KEPT, first_scores, sample, thinned
 
 Array = Any
 WORST_R_HAT, FEWEST_EFFECTIVE = 1.05, 400
-KEPT = 20  # draws from each walker
-# The warm-up's stages: the share of it that each takes, and of its tries that are leaps.
-STAGES = ((0.05, 0.2), (0.1, 0.4), (0.15, 0.6), (0.3, 0.8), (0.4, 0.8))
-LEAPING = 0.9
 
 
 def _diagnosed(values: Array, walk: Array) -> dict[str, float]:
@@ -104,7 +100,7 @@ class Posterior(Plots):
         if space.dated[at]:
             values = pd.Timestamp(self.parameters.start) + pd.to_timedelta(values, "D")
         lines = {name: pd.Series(each / stretch, values) for name, each in curves.items()}
-        labels = {"x": titled(*self.parameters.describe(key)), "y": "Density"}
+        labels: dict[str, Any] = {"x": titled(*self.parameters.describe(key)), "y": "Density"}
         return Panel({k: v.groupby(level=0).mean() for k, v in lines.items()}, **labels | options)
 
     def __repr__(self) -> str:
@@ -127,36 +123,6 @@ class Posterior(Plots):
             notes.insert(0, f"Even priors: {', '.join(flat)}.")
         title = f"{len(self.draws):,} draws from the posterior"
         return "\n".join([title, *table, *(textwrap.fill(note, 88) for note in notes)])
-
-
-def _walk(density: Density, scores: Array, steps: int, seed: int, bar: tqdm[Any]) -> Array:
-    """The chains after the warm-up, in which the proposals learn the posterior's shape."""
-    import emcee  # which loads all of scipy.stats
-
-    random, past, warm_up = np.random.RandomState(seed), scores, steps // 3
-    stages = [(max(round(share * warm_up), 2), leaping) for share, leaping in STAGES]
-    stages.append((steps - sum(length for length, _ in stages), LEAPING))
-    for stage, (length, leaping) in enumerate(stages):
-        if stage in (0, len(STAGES) - 1):
-            density.choose_pace(scores)
-        move = emcee.moves.MHMove(Proposals(past, leaping, random))
-        sampler = emcee.EnsembleSampler(*scores.shape, density, moves=move, vectorize=True)
-        own_seed = np.random.RandomState(random.randint(2**31)).get_state()
-        start = emcee.State(scores, random_state=own_seed)
-        with np.errstate(invalid="ignore"):  # from one impossible point to another
-            for _ in sampler.sample(start, iterations=length, skip_initial_state_check=True):
-                bar.update()
-        walk, heights = sampler.get_chain(), sampler.get_log_prob()[length // 2 :].mean(axis=0)
-        if not np.isfinite(heights).any():
-            raise ParameterError("No walker found values that both the priors and the data allow.")
-        # A walker that is stuck far below the rest starts the next stage beside one of them.
-        low, high = np.quantile(heights[np.isfinite(heights)], [0.25, 0.75])
-        sound = heights > low - 3 * (high - low) - 3
-        stand_ins = random.choice(np.flatnonzero(sound), len(sound))
-        scores = walk[-1, np.where(sound, np.arange(len(sound)), stand_ins)]
-        past = walk[length // 3 :, sound].reshape(-1, scores.shape[1])
-        past = past[random.permutation(len(past))[:10_000]]
-    return walk
 
 
 def _doubts(summary: pd.DataFrame, density: Density, points: Array, steps: int) -> Iterator[str]:
@@ -208,20 +174,18 @@ def posterior(
     check_whole("seed", seed, 0)
     check_whole("steps", steps, 3 * KEPT)
     check_whole("walkers", walkers, 20)
-    valley, random = fit.known_valley(), np.random.default_rng(seed)
+    valley = fit.known_valley()
     density = Density(valley, priors or {})
-    valleys = [each.known_valley() for each in (fit, *fit.rivals)]
-    starts = np.vstack([each.points(walkers, random) for each in valleys])
-    scores = density.scores(random.permutation(starts)[:walkers], random)
+    scores = first_scores(fit, density, walkers, seed)
     with tqdm(desc="Sampling", total=steps, disable=not progress) as bar:
-        walk = _walk(density, scores, steps, seed, bar)
+        walk = sample(density, scores, steps, seed, bar)
 
     space, k = valley.space, len(valley.point)
     names = [f"{each.quantity}: {each.likelihood.noise_name}" for each in density.noisy]
     values = np.concatenate([space.from_unit(density.points(walk)), np.exp(walk[..., k:])], axis=2)
     rows = [_diagnosed(values[..., i], walk[..., i]) for i in range(walk.shape[2])]
     summary = pd.DataFrame(rows, [*space.keys, *names])
-    kept = walk[np.linspace(0, len(walk) - 1, KEPT).round().astype(int)].reshape(-1, walk.shape[2])
+    kept = thinned(walk)
     points = density.points(kept)
     said = list(_doubts(summary, density, points, steps))
     curves = [fit.run[quantity].to_numpy() for quantity in valley.evidence.quantities]

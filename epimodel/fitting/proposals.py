@@ -9,7 +9,7 @@ from scipy.special import logsumexp
 
 Array = Any
 TAILS = 8  # degrees of freedom of each cloud, so that it reaches past what has been seen
-MOST_CLOUDS = 6
+MOST_CLOUDS = 10
 
 
 class Clouds:

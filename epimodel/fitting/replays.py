@@ -117,7 +117,9 @@ def of_function(
             seen = dataclasses.replace(whole, is_flow=True, spans=spans_of(days))
         return _scores(forecast, seen, forecast.quantiles.index.to_numpy()).assign(region="")
 
-    whens = _usual_days(days) if dates is None else [as_when("A date", when) for when in dates]
+    whens: list[Any] = (
+        _usual_days(days) if dates is None else [as_when("A date", when) for when in dates]
+    )
     if not all(isinstance(when, float | int) for when in whens):
         raise ParameterError("The series is numbered by day, so give days, as in dates=[7, 8].")
     return _replay([int(when) for when in whens], days[0], days[-1], score)

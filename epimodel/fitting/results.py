@@ -283,7 +283,7 @@ class Fit(Plots):
             runs = {name: each.run for name, each in fits.items()}
             return panels_of(runs, show or self.quantity, data | options)
         predictions = None if "band" in options else self.predictions(self.parameters.days, 0)
-        panels = []
+        panels: list[Panel] = []
         for seen in map(self.series_of, asked):
             wanted, (label, unit) = self._every_day(seen), self.parameters.describe(seen.quantity)
             unit = "people" if seen.people > 1 else unit
@@ -346,7 +346,7 @@ class Fit(Plots):
     def __repr__(self) -> str:
         rows = [("", "estimate", "95% interval", *["rival"] * len(self.rivals))]
         for key, value, low, high in self.estimates.itertuples():
-            others = (show_briefly(rival.estimates["estimate"][key]) for rival in self.rivals)
+            others = [show_briefly(rival.estimates["estimate"][key]) for rival in self.rivals]
             rows.append(
                 (key, show_briefly(value), f"{show_briefly(low)} to {show_briefly(high)}", *others)
             )

@@ -27,7 +27,7 @@ NOISE = 1e-7  # how far past its range, on the same scale, a state may go by rou
 FINE_STEPS = 4  # a day, at least, for rates that follow the clock in ways that we cannot foresee
 MOST_JUMPS = 5000  # in one day of one run
 NOTHING = np.empty(0)
-LARGE_STATES, LARGE_PARAMETERS = 72, 3000  # past either, NumPy itself beats generated code
+LARGE_STATES, LARGE_PARAMETERS = 48, 3000  # past either, NumPy itself beats generated code
 
 
 @dataclass(frozen=True)

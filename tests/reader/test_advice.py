@@ -218,10 +218,11 @@ def test_counted_rows(read):
 
 
 @pytest.mark.parametrize("name", ["cases", "in_bed", "hospitalized", "new infections"])
-def test_other_counts_are_sent_to_a_model_of_your_own(follow, name):
-    message, totals = follow(table(f"date,{name}", ("", NEW)))
-    assert "fit(series, model=mine, quantity=" in message
-    assert totals == [] and "--column" not in message
+def test_other_counts_are_read_only_when_they_are_named(follow, read, name):
+    text = table(f"date,{name}", ("", NEW))
+    message, totals = follow(text)
+    assert "--what cases" in message and totals == [] and "--column" not in message
+    assert list(read(text, what=name).frame.iloc[:, 0]) == list(NEW)
 
 
 def test_sharp_outbreaks_are_told_from_their_rolling_sums(read):

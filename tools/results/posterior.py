@@ -18,9 +18,10 @@ from epimodel.tracing.problem import Declaration
 from .sets import RANGES, paper_error
 from .trials import in_parallel
 
-EVIDENCE = ("doses", "deaths", "surveys")  # the slowest first
-WALKERS, STEPS = 200, 1000
-STORED = 4  # one draw in so many
+STEPS = {"deaths": 3600, "doses": 2700, "surveys": 3000}  # by evidence, the slowest first
+WALKERS = 150
+STORED = 3  # one draw in so many
+SURVEYED = "infection_seroprevalence"
 SURVEY_ERROR = 0.03
 LAG = pd.Timedelta(days=21)  # from a first dose to protection
 EFFICACY = (0.7, 1)
@@ -49,15 +50,13 @@ def with_real_doses() -> em.Model:
 
     def report(t: Any, x: Any, p: Any) -> Any:
         columns = his.report(t, x, p)
-        return {name: columns[name] for name in his.hints.shown + his.hints.kept + SURVEYED}
+        return {name: columns[name] for name in (*his.hints.shown, *his.hints.kept, SURVEYED)}
 
     values = {**his.parameters, "efficacy": 0.95}
-    own = {"start": his.start, "report": report, "hints": dataclasses.replace(his.hints, **PLAIN)}
-    return _Smooth(rates, his.initial, values, his.days, **own)
-
-
-SURVEYED = ["infection_seroprevalence"]
-PLAIN: dict[str, Any] = {"variants": {}, "idle": None, "follows": {}, "assumptions": None}
+    hints = dataclasses.replace(his.hints, variants={}, idle=None, follows={}, assumptions=None)
+    return _Smooth(
+        rates, his.initial, values, his.days, start=his.start, report=report, hints=hints
+    )
 
 
 def fitted(evidence: str) -> em.Fit:
@@ -66,8 +65,8 @@ def fitted(evidence: str) -> em.Fit:
     series = {"daily_deaths": months}
     noise = {"daily_deaths": paper_error() * months.index.to_series().dt.days_in_month}
     if evidence != "deaths":
-        series["infection_seroprevalence"] = data.seroprevalence()[SURVEYED[0]][:"2021"]
-        noise["infection_seroprevalence"] = SURVEY_ERROR
+        series[SURVEYED] = data.seroprevalence()[SURVEYED][:"2021"]
+        noise[SURVEYED] = SURVEY_ERROR
     model: em.Model = em.scenario("2023/baseline")
     free = dict(RANGES)
     if evidence == "doses":
@@ -81,12 +80,11 @@ def _draws(evidence: str) -> pd.DataFrame:
         fit = fitted(evidence)
         priors = {key: loguniform(*ends) for key, ends in RANGES.items() if "date" not in key}
         priors = {key: prior for key, prior in priors.items() if key in fit.estimates.index}
-        found = em.posterior(fit, priors, steps=STEPS, walkers=WALKERS)
-    real = em.ensemble(found, found.draws)
-    none = {"efficacy" if evidence == "doses" else "vaccination_rate": 0}
-    saved = found.summarize(
-        em.ensemble(found, found.draws, **none).total_deaths - real.total_deaths
-    )
+        found = em.posterior(fit, priors, steps=STEPS[evidence], walkers=WALKERS)
+    real = em.ensemble(fit.parameters, found.draws)
+    none: dict[str, Any] = {"efficacy" if evidence == "doses" else "vaccination_rate": 0}
+    without = em.ensemble(fit.parameters, found.draws, **none)
+    saved = found.summarize(without.total_deaths - real.total_deaths)
     facts = {
         "evidence": evidence,
         "r_hat": round(saved["r_hat"], 3),
@@ -105,4 +103,4 @@ def posterior() -> pd.DataFrame:
     `r_hat` and `effective_draws` are those of the lives saved by vaccines. `worst_r_hat` is the
     largest of any parameter's.
     """
-    return in_parallel(_draws, EVIDENCE)
+    return in_parallel(_draws, STEPS)

@@ -27,13 +27,18 @@ MODEL = (
     "tracing/system"
 )
 MANY = f"{MODEL} solvers/batch running/ensembles"
-FIT = (
-    f"{MANY} atkeson/hints/declared covid/death_series covid/death_warnings covid/fit_deaths "
-    "covid/fits covid/many_fits fitting/bounds fitting/fit_warnings fitting/least_squares "
-    "fitting/noise fitting/results fitting/search reader/series"
+ESTIMATE = (
+    f"{MANY} atkeson/hints/declared fitting/bounds fitting/estimation fitting/evidence "
+    "fitting/likelihoods fitting/observations fitting/periods fitting/search fitting/valley"
 )
+FIT = (
+    f"{ESTIMATE} covid/death_series covid/death_warnings covid/fit_deaths covid/fits "
+    "covid/many_fits covid/populations fitting/fit_warnings fitting/noise fitting/profiles "
+    "fitting/results reader/series"
+)
+SAMPLE = f"{ESTIMATE} fitting/chains fitting/posterior_density fitting/proposals fitting/sampling"
 DRIFT = "droste_stock/activity droste_stock/model droste_stock/rolling covid/death_series"
-FORECAST = "covid/backtests covid/death_series covid/forecasting covid/kalman"
+FORECAST = "covid/backtests covid/death_series covid/forecasting covid/kalman fitting/forecasts"
 STATES = "us_states_deaths us_states_population"
 
 
@@ -59,7 +64,7 @@ SOURCES = {
     "game_frontier": Source("frontier trials", f"{MODEL} solvers/batch", ""),
     "ranges": Source("sets", "", ""),
     "posterior": Source(
-        "posterior sets", MANY, "us_monthly_deaths us_seroprevalence us_first_doses"
+        "posterior sets", SAMPLE, "us_monthly_deaths us_seroprevalence us_first_doses"
     ),
 }
 
