@@ -40,6 +40,7 @@ benchmark: .venv/.dev book
 	$(BIN)/python -m benchmarks.single_run
 	$(BIN)/python -m benchmarks.ensemble
 	$(BIN)/python -m benchmarks.slow_paths
+	$(BIN)/python -m benchmarks.coverage
 	$(BIN)/python -m benchmarks.reader
 	$(BIN)/python -m benchmarks.sliders
 	$(BIN)/python -m benchmarks.grading

@@ -40,6 +40,7 @@ parts:
     chapters:
       - file: chapters/install
       - file: chapters/own-model
+      - file: chapters/own-fit
       - file: chapters/sandbox
       - file: chapters/assignments
         sections:

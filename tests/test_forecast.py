@@ -226,15 +226,21 @@ def test_bad_input(call, message):
 
 @pytest.mark.slow
 def test_it_stands_beside_the_hubs_ensemble(shared):
-    places = list(records.vintages(shared))
-    own = {"ours": benchmark.scores(places, benchmark.STATES["ours"])}
-    table = benchmark.beside_the_hub(shared, own).loc["all, 7,744 rows"]
+    places, helped = list(records.vintages(shared)), "ours, with cases"
+    own = {name: benchmark.scores(places, benchmark.STATES[name]) for name in ("ours", helped)}
+    tables = benchmark.beside_the_hub(shared, own)
+    table = tables.loc["all, 7,744 rows"]
     ours, theirs = table.loc["ours"], table.loc["COVIDhub-ensemble"]
     chapter = (Path(__file__).parents[1] / "chapters/16-forecasting.ipynb").read_text("utf-8")
-    for row in (ours, theirs, table.loc["COVIDhub-baseline"]):
+    for row in (ours, theirs, table.loc[helped], table.loc["COVIDhub-baseline"]):
         assert "| {:.3f} | {:.1f} | {:.1f} |".format(*row) in chapter
-    assert (ours[["WIS 1", "WIS 4"]] < 1.03 * theirs[["WIS 1", "WIS 4"]]).all()
-    assert 0.9 < ours["in 95%"] < 0.97
+    later = tables["error"].filter(like="2021").droplevel(0)
+    assert f"{later[helped]:.3f} against the ensemble's {later['COVIDhub-ensemble']:.3f}" in chapter
+    both = ["WIS 1", "WIS 4"]
+    assert (ours[both] < 1.03 * theirs[both]).all()
+    assert (table.loc[helped, both] < theirs[both]).all()
+    assert table.loc[helped, "error"] < 0.6
+    assert table.loc[["ours", helped], "in 95%"].between(0.9, 0.97).all()
     names = records.hub_table(shared, "truth_weekly.csv").groupby("location")["location_name"]
     for code, name in names.first().items():
         assert f",{code},point" in em.baseline(name, end="2021-05-01").to_csv()

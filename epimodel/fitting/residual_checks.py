@@ -47,15 +47,25 @@ def _of_size(each: Observed, scores: Array, k: float) -> Iterator[str]:
         )
 
 
-def _of_swelling(mean: Array, scores: Array) -> Iterator[str]:
-    """Errors that grow with the curve, by Koenker's form of the Breusch-Pagan test."""
-    if np.ptp(mean) > 0 and np.ptp(scores**2) > 0:
-        together = np.corrcoef(np.sqrt(np.abs(mean)), scores**2)[0, 1]
-        if together > Z / np.sqrt(len(scores)):
-            yield (
-                "the errors grow with the curve, which the normal likelihood does not allow, so "
-                "the intervals may be far off. For counts, use likelihood='negative binomial'."
-            )
+def _of_swelling(seen: Array, mean: Array, scores: Array) -> Iterator[str]:
+    """Errors that grow with the curve, by Koenker's form of the Breusch-Pagan test.
+
+    A short series often passes that test unfairly, so there it is enough that they are counts.
+    """
+    if np.ptp(mean) == 0 or np.ptp(scores**2) == 0:
+        return
+    together = np.corrcoef(np.sqrt(np.abs(mean)), scores**2)[0, 1]
+    are_counts = (seen >= 0).all() and (seen == seen.round()).all()
+    if together > Z / np.sqrt(len(scores)):
+        reason = "the errors grow with the curve"
+    elif are_counts and len(seen) < noise.ENOUGH and mean.max() > 10 * mean.min():
+        reason = "the numbers look like counts, whose errors grow with the curve"
+    else:
+        return
+    yield (
+        f"{reason}, which the normal likelihood does not allow, so the intervals may be far off. "
+        "For counts, use likelihood='negative binomial'."
+    )
 
 
 def of_likelihood(
@@ -81,7 +91,7 @@ def of_likelihood(
         if not each.estimates_noise and telling.sum() > 2:
             found += _of_size(each, scores[telling], k * len(mean) / count)
         if not each.likelihood.is_count and len(mean) > 2:
-            found += _of_swelling(mean, scores)
+            found += _of_swelling(each.values, mean, scores)
         yield from (f"In {each.quantity}, {doubt}" for doubt in found)
 
 

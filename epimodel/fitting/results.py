@@ -33,11 +33,17 @@ from ..running.run import Run, calendar
 from . import fit_files
 from .evidence import Observed
 from .forecasts import LEVELS, WEEKS, Forecast
+from .noise import ENOUGH
 from .predictions import Predictions
 from .valley import Valley
 
 MOST_PROFILED = 6  # free parameters; with more, the table's intervals come from the curvature
 DRAWS = 400  # behind a band or a forecast
+NOT_PROFILED = "These intervals are quick ones. For a profile, use .interval(name)."
+TOO_FEW_TO_CHECK = (
+    "Assumed: each error is independent of the last. So short a series may hide that they are "
+    "not, and then the intervals are too narrow."
+)
 
 
 def _check_level(level: Any) -> float:
@@ -355,6 +361,9 @@ class Fit(Plots):
             beside = "".join(f"{other:>13}" for other in others)
             table.append(f"{key:<{width}} {value:>10}   {interval:<24}{beside}".rstrip())
         notes = [f"Held fixed: {self._assumptions()}.", *(f"Warning: {w}" for w in self.warnings)]
-        if self.valley and self.valley.evidence.stated and len(self.estimates) > MOST_PROFILED:
-            notes.insert(0, "These intervals are quick ones. For a profile, use .interval(name).")
+        if self.valley and self.valley.evidence.stated:
+            if len(self.observed) < ENOUGH:
+                notes.insert(1, TOO_FEW_TO_CHECK)
+            if len(self.estimates) > MOST_PROFILED:
+                notes.insert(0, NOT_PROFILED)
         return "\n".join([*self._heading(), *table, *(textwrap.fill(note, 88) for note in notes)])
