@@ -235,3 +235,9 @@ def test_intervals_and_forecasts_cover(number):
 @pytest.mark.parametrize("number", [20, 21, 22, 23])
 def test_a_wrong_likelihood_is_warned_of(number):
     assert coverage.coverage(coverage.STUDIES[number], 2)["warned"] == 1
+
+
+def test_a_short_series_says_what_it_cannot_check():
+    with pytest.warns(em.FitWarning, match="look like counts"):
+        found = em.fit({"I": IN_BED}, model=SCHOOL, likelihood="normal")
+    assert "Assumed: each error is independent" in repr(found)
