@@ -38,6 +38,7 @@ parts:
       - file: chapters/19-ages
   - caption: Your turn
     chapters:
+      - file: chapters/workbench
       - file: chapters/install
       - file: chapters/own-model
       - file: chapters/own-fit

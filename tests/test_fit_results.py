@@ -136,7 +136,9 @@ def test_the_command_saves_parameters_under_any_name(tmp_path):
 def test_a_stored_fit_opens(version):
     fit = em.Fit.load(Path(__file__).with_name("formats") / f"fit-v{version}.json")
     assert list(fit.estimates.index) == ["kappa", "fatigue_date"] and len(fit.observed) == 61
-    assert fit.rmse == pytest.approx(fit.start_errors[0], rel=0.02) and len(fit.draws(10)) == 10
+    searched = fit.residuals.iloc[: len(fit.series_of(None).values)]
+    assert np.sqrt((searched**2).mean()) == pytest.approx(fit.start_errors[0], rel=0.02)
+    assert len(fit.draws(10)) == 10
 
 
 def test_the_intervals_cover():

@@ -2,16 +2,11 @@
 
 from __future__ import annotations
 
-import os
 import re
-from dataclasses import dataclass
 from html import escape, unescape
-from pathlib import Path
 from typing import Any
 
-from ..checks.files import write_file
-from . import markup, style
-from .images import Still
+from . import style
 
 BLUE, ORANGE = f"var(--epi-model, {style.MODEL})", f"var(--epi-observed, {style.OBSERVED})"
 GREEN, PINK = "var(--epi-green, #009e73)", "var(--epi-pink, #cc79a7)"
@@ -51,26 +46,3 @@ def canvas(width: int, height: int, alt: str, parts: list[str]) -> str:
 def alt_of(drawing: str) -> str:
     """What a `canvas` says to those who cannot see it."""
     return unescape(drawing.split('aria-label="')[1].partition('"')[0])
-
-
-@dataclass(frozen=True, repr=False)
-class Picture:
-    """A drawing with its caption."""
-
-    drawing: str
-    caption: str
-
-    def save(self, path: str | os.PathLike[str]) -> None:
-        """Write a .png, .svg, .pdf or .html file, with the caption."""
-        if Path(path).suffix.lower() in (".html", ".htm"):
-            body = markup.framed("epi-picture", self.drawing, self.caption)
-            return write_file(path, markup.document(Path(path).stem, body))
-        return Still(self.drawing, self.caption).save(path)
-
-    def __repr__(self) -> str:
-        return f"Picture: {alt_of(self.drawing)}"
-
-    def _repr_mimebundle_(self, **options: Any) -> Any:
-        if markup.in_book():
-            return {"text/html": markup.framed("epi-picture epi-live", self.drawing, self.caption)}
-        return Still(self.drawing, self.caption).bundle("Picture", alt_of(self.drawing))

@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 
 from ..atkeson.scenarios import model_of
-from ..charts import diagrams
-from ..charts.diagrams import Link
+from ..charts import flow_drawing
+from ..charts.flow_drawing import Link
 from ..charts.showing import ADVICE, show
 from ..checks.quantities import SettingWarning, whole_between
 from ..checks.values import name_of, show_when
@@ -70,7 +70,7 @@ class Flows:
             moving = _moving(problem, days, path)
             self._usual = seihrd_picture.fits(problem, moving)
             box_of = seihrd_picture.box_of if self._usual else name_of
-            links = diagrams.links_of(problem, box_of)
+            links = flow_drawing.links_of(problem, box_of)
             self._links = [link for link in links if moving[link.moves].any()] or links
             self._rates = [moving[link.moves].sum(axis=0) for link in self._links]
         else:
@@ -122,7 +122,7 @@ class Flows:
             return seihrd_picture.drawing(list(self._boxes), links, frame)
         labels = [frame[f"{link.key} rate"] for link in links]
         counts = {box: frame[f"{box} count"] for box in self._boxes}
-        return diagrams.drawing(self._problem, links, labels, counts, room=5)
+        return flow_drawing.drawing(self._problem, links, labels, counts, room=5)
 
     def __repr__(self) -> str:
         return "Flows: a diagram with a slider for the day"

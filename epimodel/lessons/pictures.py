@@ -6,7 +6,8 @@ import numpy as np
 import pandas as pd
 
 from ..checks.quantities import ParameterError
-from ..figures.svg import BLUE, GREEN, INK, MUTED, ORANGE, PINK, Picture, canvas, head, tag, text
+from ..figures.picture import Picture
+from ..figures.svg import BLUE, GREEN, INK, MUTED, ORANGE, PINK, canvas, head, tag, text
 from ..running.run import Run
 
 DOT = 10_000  # people

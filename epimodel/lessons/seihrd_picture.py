@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from ..charts.diagrams import Link, links_of
+from ..charts.flow_drawing import Link, links_of
 from ..checks.values import name_of
 from ..figures.svg import BLUE, GREEN, MUTED, ORANGE, PINK, canvas, head, tag, text
 from ..tracing.problem import Array, Problem

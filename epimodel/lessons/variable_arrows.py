@@ -13,7 +13,7 @@ from typing import Any
 
 import numpy as np
 
-from ..charts.diagrams import Link
+from ..charts.flow_drawing import Link
 from ..checks.quantities import ParameterError, unknown
 from ..model.definition import Model
 from ..tracing.plain_calls import PlainCalls

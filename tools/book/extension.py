@@ -52,6 +52,7 @@ def add_scripts(app: Sphinx, page: str, template: str, context: dict[str, Any], 
 def setup(app: Sphinx) -> dict[str, Any]:
     app.setup_extension("tools.book.cache")
     app.setup_extension("tools.book.downloads")
+    app.setup_extension("tools.book.editing")
     app.setup_extension("tools.book.execution")
     app.setup_extension("tools.book.pages")
     app.connect("config-inited", configure, priority=900)

@@ -5,6 +5,7 @@
   const { dateOf, when } = window.epimodel;
   const compact = new Intl.NumberFormat("en-US", { notation: "compact", maximumSignificantDigits: 3 });
   const month = new Intl.DateTimeFormat("en-US", { month: "short", year: "numeric", timeZone: "UTC" });
+  const dayAndMonth = new Intl.DateTimeFormat("en-US", { month: "short", day: "numeric", timeZone: "UTC" });
   const short = (value) => (value < 1e4 ? value.toLocaleString("en-US") : compact.format(value));
   const [LEFT, RIGHT, TOP, BOTTOM] = [44, 10, 26, 22];
 
@@ -15,29 +16,36 @@
     return made;
   }
 
-  function ticks(top, count) {
-    const unit = 10 ** Math.floor(Math.log10(top / count));
-    const step = unit * [1, 2, 5, 10].find((size) => top / (size * unit) <= count);
-    return Array.from({ length: Math.floor(top / step + 1e-9) + 1 }, (_, i) => +(i * step).toPrecision(6));
+  function ticks(top, count, bottom = 0) {
+    const unit = 10 ** Math.floor(Math.log10((top - bottom) / count));
+    const step = unit * [1, 2, 5, 10, 20].find((size) => (top - bottom) / (size * unit) <= count);
+    const first = Math.ceil(bottom / step);
+    return Array.from({ length: Math.floor(top / step + 1e-9) - first + 1 }, (_, i) => +((first + i) * step).toPrecision(6));
   }
 
-  // The first of a month, as often as there is room for.
+  // The first of a month, as often as there is room for. A short run has days instead.
   function months(start, days, count) {
-    const every = [1, 2, 3, 6, 12].find((size) => days / 30.4 / size <= count) ?? 24;
-    const all = Array.from({ length: days + 1 }, (_, day) => [day, dateOf(start, day)]);
-    return all.filter(([, d]) => d.getUTCDate() === 1 && d.getUTCMonth() % every === 0).map(([day, d]) => [day, month.format(d)]);
+    if (days < 60) return ticks(days, count).filter(Number.isInteger).map((day) => [day, dayAndMonth.format(dateOf(start, day))]);
+    const every = [1, 2, 3, 6, 12, 24, 60, 120, 240].find((size) => days / 30.4 / size <= count) ?? 600;
+    const [first, marks] = [dateOf(start, 0), []];
+    for (let at = Math.ceil((12 * first.getUTCFullYear() + first.getUTCMonth()) / every) * every; ; at += every) {
+      const date = new Date(first).setUTCFullYear(Math.floor(at / 12), at % 12, 1);
+      const day = (date - first) / 86400000;
+      if (!(day <= days)) return marks;
+      if (day >= 0) marks.push([day, every < 12 ? month.format(date) : String(at / 12)]);
+    }
   }
 
-  // Draws axes from 0 to `right` and `top`. With a `start` date the horizontal axis is a calendar.
-  function sketch(svg, { width, height, right, top, title, start, across, format = short }) {
+  // Draws axes from 0 to `right`, and from `bottom` to `top`. With a `start` date the first is a calendar.
+  function sketch(svg, { width, height, right, top, bottom = 0, title, start, across, format = short }) {
     const x = (value) => LEFT + (value / right) * (width - LEFT - RIGHT);
     const floor = height - BOTTOM - (across ? 16 : 0);
-    const y = (value) => floor - (Math.min(value, 1.02 * top) / top) * (floor - TOP);
+    const y = (value) => floor - Math.min((value - bottom) / (top - bottom), 1.02) * (floor - TOP);
     const add = (...parts) => svg.appendChild(shape(...parts));
     svg.setAttribute("viewBox", `0 0 ${width} ${height}`);
     svg.classList.add("epi-sketch");
     svg.replaceChildren(shape("text", { x: 0, y: 13, class: "epi-title" }, title));
-    for (const value of ticks(top, height > 160 ? 5 : 2)) {
+    for (const value of ticks(top, height > 160 ? 5 : 2.5, bottom)) {
       add("path", { d: `M${LEFT} ${y(value)}H${x(right)}`, class: "epi-grid" });
       add("text", { x: LEFT - 5, y: y(value) + 4, "text-anchor": "end" }, format(value));
     }

@@ -1,0 +1,1 @@
+"""The code editor in the book's pages. `docs/editor.md` describes it."""

@@ -1,0 +1,25 @@
+// Solves traced models, with the same solver as the book's explorers.
+import "../../../epimodel/tracing/solver.js";
+import "../../../epimodel/tracing/chance.js";
+
+const { solver, drawer, DOUBT } = self.epimodel;
+const solvers = new Map();
+
+function solved({ id, problem, numbers, chance }) {
+  if (solvers.size > 20) solvers.clear();
+  if (!solvers.has(id)) solvers.set(id, solver(problem));
+  const columnsOf = (table) => problem.columns.map((name) => table[name]);
+  const table = solvers.get(id)(numbers);
+  const draws = chance ? drawer(problem, chance.rules)(numbers, chance.runs, chance.seed) : [];
+  return { columns: columnsOf(table), doubt: table[DOUBT], draws: draws.map(columnsOf) };
+}
+
+self.onmessage = ({ ports: [port] }) => {
+  port.onmessage = ({ data }) => {
+    try {
+      port.postMessage(solved(data));
+    } catch (error) {
+      port.postMessage({ error: error.message });
+    }
+  };
+};
