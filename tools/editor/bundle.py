@@ -22,11 +22,11 @@ ROOT = HERE.parents[1]
 PART = 1_500_000  # bytes, and a multiple of three
 # The parts of the package that need only NumPy.
 CORE = (
-    "__init__.py lazy.py checks/*.py tracing/*.py model/*.py atkeson/*.py analysis/__init__.py "
+    "__init__.py lazy.py checks/*.py tracing/*.py model/*.py atkeson/**/*.py analysis/__init__.py "
     "analysis/r0.py analysis/typeset.py figures/__init__.py figures/style.py figures/svg.py "
     "charts/__init__.py charts/controls.py charts/flow_drawing.py charts/graph_layout.py"
 )
-PYODIDE = ("pyodide.mjs", "pyodide.asm.mjs", "pyodide.asm.wasm", "python_stdlib.zip")
+PYODIDE = "pyodide.mjs pyodide.asm.mjs pyodide.asm.wasm pyodide-lock.json python_stdlib.zip"
 
 
 def _script(kept: Path, entry: str, *options: str) -> str:
@@ -82,7 +82,7 @@ def write(target: Path) -> None:
         kept = downloads.folder()
     except OSError as error:
         raise Unavailable(f"its downloads could not be kept ({error})") from error
-    files = {name: (kept / "node_modules/pyodide" / name).read_bytes() for name in PYODIDE}
+    files = {name: (kept / "node_modules/pyodide" / name).read_bytes() for name in PYODIDE.split()}
     files |= {
         "numpy.zip": (kept / "numpy.zip").read_bytes(),
         "epimodel.zip": _package(),

@@ -93,7 +93,7 @@ class Engine extends EventTarget {
     } catch (error) {
       this.#ready = null;
       this.#report(0);
-      throw new Error(`Python cannot start here, because ${error.message.slice(0, 300)}. Press Run to try again.`);
+      throw new Error(`Python cannot start here, because ${error.message.slice(-300).trim()}. Press Run to try again.`);
     }
   }
 

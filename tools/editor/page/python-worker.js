@@ -17,7 +17,7 @@ async function start(files) {
   // Pyodide asks for two files. It would only log a failure to compile one, so that is done above.
   self.fetch = async (address) => new Response(String(address).endsWith(".zip") ? bytesOf(files["python_stdlib.zip"]) : "");
   WebAssembly.instantiateStreaming = async (_, imports) => ({ module: compiled, instance: await WebAssembly.instantiate(compiled, imports) });
-  const lockFileContents = { info: {}, packages: {} };
+  const lockFileContents = { ...JSON.parse(atob(files["pyodide-lock.json"])), packages: {} };
   pyodide = await loadPyodide({ indexURL: HOME, packageBaseUrl: HOME, lockFileContents, createPyodideModule, stdin: () => null });
   delete self.fetch;
   const extractDir = pyodide.runPython("import site; site.getsitepackages()[0]");
