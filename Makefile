@@ -43,6 +43,7 @@ benchmark: .venv/.dev book
 	$(BIN)/python -m benchmarks.coverage
 	$(BIN)/python -m benchmarks.reader
 	$(BIN)/python -m benchmarks.sliders
+	$(BIN)/python -m benchmarks.editor
 	$(BIN)/python -m benchmarks.grading
 	$(BIN)/python -m benchmarks.build
 

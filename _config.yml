@@ -33,5 +33,7 @@ sphinx:
     nb_execution_show_tb: true
     nb_code_prompt_show: Show the code
     nb_code_prompt_hide: Hide the code
+    mathjax3_config:
+      options: {menuOptions: {settings: {inTabOrder: false}}}  # or each formula is a stop for Tab
     html_context:
       default_mode: auto

@@ -1,4 +1,4 @@
-// Three repairs to the theme: the download button, printing, and the excerpts in search results.
+// Repairs to the theme: the download button, printing, the sidebars, and drawings on a phone.
 (function () {
   "use strict";
 
@@ -28,16 +28,30 @@
     window.addEventListener("afterprint", undo, { once: true });
   });
 
-  // Sphinx quotes from all of [role=main], which in this theme includes the buttons and the contents.
-  const NOT_PROSE = ".headerlink, script, style, .toctree-wrapper, summary, .cell.tag_hide-input .cell_input";
-  document.addEventListener("DOMContentLoaded", () => {
-    if (typeof Search === "undefined") return;
-    Search.htmlToText = (html, anchor) => {
-      const article = new DOMParser().parseFromString(html, "text/html").querySelector("article");
-      if (!article) return "";
-      article.querySelectorAll(NOT_PROSE).forEach((part) => part.remove());
-      const section = anchor && article.ownerDocument.getElementById(anchor.slice(1));
-      return (section || article).textContent.replace(/\s+/g, " ");
-    };
+  // On a phone the contents are a dialog, which would stay over the heading that was chosen.
+  document.addEventListener("click", (event) => event.target.closest?.("dialog a[href^='#']")?.closest("dialog").close());
+
+  // On a wide screen the button folds the sidebar. The theme would also open it as a dialog, and take the focus.
+  document.addEventListener(
+    "click",
+    (event) => {
+      const button = event.target.closest?.(".primary-toggle");
+      if (!button || !matchMedia("(min-width: 992px)").matches) return;
+      event.stopPropagation();
+      const sidebar = document.getElementById("pst-primary-sidebar");
+      button.setAttribute("aria-expanded", !sidebar.classList.toggle("pst-sidebar-hidden"));
+    },
+    true,
+  );
+
+  // A drawing shrinks only so far that its text can be read, and then scrolls sideways.
+  window.addEventListener("load", () => {
+    for (const drawing of document.querySelectorAll(".epi-drawing")) {
+      const box = Object.assign(document.createElement("div"), { className: "epi-wide", role: "group", ariaLabel: "The diagram" });
+      drawing.replaceWith(box);
+      box.append(drawing);
+      box.style.setProperty("--least", `${0.9 * drawing.viewBox.baseVal.width}px`);
+      new ResizeObserver(() => (box.tabIndex = box.scrollWidth > box.clientWidth ? 0 : -1)).observe(box);
+    }
   });
 })();

@@ -24,6 +24,7 @@ jobs:
       - uses: actions/setup-python@v7
         with:
           python-version: "3.11"
+      # The runner has Node, and sets CI, so that a book without its editor fails to build.
       - run: make book
       - uses: actions/upload-pages-artifact@v5
         with:

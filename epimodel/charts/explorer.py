@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from functools import cached_property
 from itertools import product
 from pathlib import Path
@@ -78,7 +79,8 @@ class Explorer:
     several; each panel shows the first that has its column. `limits` maps a panel to its
     `(bottom, top)`. `reference` names the gray curve. That stays at the starting values, or with
     `versus={"vaccination_rate": 0}`, follows the sliders but for those changes. `readout` lists
-    the numbers to show, each a `Reading`. The chart stops at `until`, if that is sooner than the
+    the numbers to show, each a `Reading`. A column that is read as a percentage is drawn as one.
+    The chart stops at `until`, if that is sooner than the
     run, so that the read-out can look further ahead.
 
     Given the result of `stochastic`, it also shows up to 30 random runs, and a button for more.
@@ -139,6 +141,13 @@ class Explorer:
         panes = [
             _pane(base, names, own, {gray: other}, tables, (limits or {}).get(names[0]))
             for names in shown
+        ]
+        percents = {reading.column for reading in readout or () if reading.form == "percent"}
+        panes = [
+            pane._replace(panel=replace(pane.panel, percent=True))
+            if percents.issuperset(pane.columns)
+            else pane
+            for pane in panes
         ]
         drawn = [column for pane in panes for column in pane.columns]
         readout = _usual_readings(base, drawn, reference) if readout is None else readout

@@ -19,19 +19,23 @@ from .view import Pane, View, event_days, table_of
 
 LIVE = "Your settings"
 TALL, SHORT = 320, 110  # the panels of the first row, and the rest
-LETTER = 0.011  # of a panel's width, at full size
+LETTER = 0.022  # of a panel's width, on a phone or beside another
+EVENT_ROWS = 5
 
 
-def _spots(curves: Sequence[Any], names: Sequence[str], room: float) -> list[tuple[int, bool]]:
+def _spots(
+    curves: Sequence[Any], names: Sequence[str], events: Sequence[float]
+) -> list[tuple[int, bool]]:
     """For each curve, scaled to its panel: a day for its label, and whether that goes above it.
 
-    Each takes the place with the most clear space, among those that the labels before it leave.
+    Each takes the place with the most clear space, among those that the labels before it leave,
+    and the names of the `events`.
     """
     days = len(curves[0])
-    taken: list[tuple[int, float]] = []
+    taken = [(day, height) for day in events if day > 0 for height in (0.65, 0.9)]
     spots: list[tuple[int, bool]] = []
     for own, name in zip(curves, names, strict=True):
-        half = max(int(days * len(name) * LETTER * room / 2), 1)
+        half = max(int(days * len(name) * LETTER / 2), 1)
         best = (-np.inf, days // 2, True)
         for day in np.linspace(half, days - 1 - half, 60).astype(int).clip(0, days - 1):
             near = np.array([curve[max(day - half, 0) : day + half + 1] for curve in curves])
@@ -110,19 +114,20 @@ class _Layers:
         source = source.transform_filter("events[datum.i] > 0 && events[datum.i] < last")
         source = source.encode(self.axes.x())
         rule = source.mark_rule(color=style.GHOST, opacity=0.55, strokeDash=[1, 3])
-        # The names take three lines by turns, in the order of their days, to keep apart.
+        # The names take a line each, in the order of their days, to keep apart.
         earlier = [
             f"(events[{i}] > 0 && events[{i}] + {i / 99} < events[datum.i] + datum.i / 99 ? 1 : 0)"
             for i, event in enumerate(self.view.events)
             if event.label
         ]
         text = source.mark_text(
-            align="left", baseline="top", dx=3, dy={"expr": f"13 * (({' + '.join(earlier)}) % 3)"},
+            align="left", baseline="top", dx=3,
+            dy={"expr": f"11 * (({' + '.join(earlier)}) % {EVENT_ROWS})"},
             fontSize=11, color=style.MUTED,
         )  # fmt: skip
         return [rule, text.encode(y=alt.value(1), text="text:N")]
 
-    def build(self, names: Sequence[str], table: Any, other: Any, room: float) -> list[Any]:
+    def build(self, names: Sequence[str], table: Any, other: Any) -> list[Any]:
         view, panel, axes = self.view, self.pane.panel, self.axes
         gray = lines(panel)[0][0]
         layers = self.events() if view.events and self.i == 0 else []
@@ -149,7 +154,7 @@ class _Layers:
             names, curves, heights = [*names, OBSERVED], [*curves, filled], [*heights, ""]
         low, high = float(panel.bottom or 0), float(panel.top or 0)
         scaled = [((curve - low) / (high - low)).to_numpy() for curve in curves]
-        spots = _spots(scaled, names, room)
+        spots = _spots(scaled, names, event_days(view.events, view.model) if self.i == 0 else [])
         for name, curve, height, (day, above) in zip(names, curves, heights, spots, strict=True):
             if np.isfinite(curve.iloc[day]):
                 layers += self.label(
@@ -188,9 +193,7 @@ def live_chart(view: View) -> Any:
     with alt.utils.schemapi.debug_mode(False):
         for i, panel in enumerate(panels):
             values |= {f"bottom{i}": float(panel.bottom or 0), f"top{i}": float(panel.top or 0)}
-            layers.append(
-                _Layers(view, i, first, legend, longest).build(names[i], table, other, columns)
-            )
+            layers.append(_Layers(view, i, first, legend, longest).build(names[i], table, other))
             first += len(names[i])
         heights = [TALL if i < columns else SHORT for i in range(len(panels))]
         params = [alt.param(name=name, value=value) for name, value in values.items()]

@@ -27,6 +27,12 @@ def site(unavailable):
     return ROOT / "_build/html"
 
 
+@pytest.fixture(scope="session")
+def built_editor(site, unavailable):
+    if not (site / "_static/editor/editor.js").exists():
+        unavailable("EDITOR TESTS NOT RUN: install Node.js, and build the book again")
+
+
 @pytest.fixture(scope="package")
 def browser(unavailable):
     if not chromium.find():

@@ -1,5 +1,6 @@
 """A page shows what it computed: after Back, a reload, a link and printing, in two browsers."""
 
+import json
 import shutil
 import threading
 from functools import partial
@@ -11,6 +12,7 @@ import epimodel as em
 from epimodel.charts import Explorer
 
 from .conftest import SKIP
+from .editing import WANING, edited
 from .tabs import Chromium, Firefox
 
 PREFERENCES = {
@@ -195,3 +197,30 @@ def test_the_games_print_as_they_stand(tab, from_file, paper):
     for shown in (cost, "730 days", "Feb 22, 2020"):
         assert shown in words
     assert "needs JavaScript" not in words and "Next week" not in words
+
+
+def test_a_reader_adds_waning_and_sends_a_link(tab, address, built_editor):
+    last = "document.querySelectorAll('.epi-bench .epi-readout b')[1]?.textContent"
+    tab.go(address("02-behavior"))
+    tab.click("Edit")
+    tab.wait(f"{last} === '673'")
+    code = edited(tab.ask("epimodel.payloadOf(document.querySelector('.epi-edit')).code"), WANING)
+    tab.ask("document.querySelector('.cm-content').focus()")
+    tab.ask("document.execCommand('selectAll')")
+    tab.ask(f"document.execCommand('insertText', false, {json.dumps(code)})")
+    tab.wait("localStorage['epimodel-edit:02-behavior']?.includes('p.xi')")
+    tab.click("Run")
+    tab.wait(
+        f"{last} === '1,232' && document.querySelector('.epi-diagram img')?.alt.includes('R to S')"
+    )
+    tab.click("Copy link")
+    tab.wait("document.querySelector('.epi-bench .epi-export input').value")
+    link = tab.ask("document.querySelector('.epi-bench .epi-export input').value")
+
+    tab.reload()
+    tab.wait("document.body.innerText.includes('Your changes are kept here')")
+    tab.go(link)
+    tab.wait("document.querySelector('.cm-content')?.innerText.includes('p.xi')")
+    tab.click("Run")
+    tab.wait(f"{last} === '1,232'")
+    assert "The book's: 673" in tab.text(".epi-bench .epi-readout")

@@ -1,4 +1,4 @@
-"""What the built book offers to download, and its search."""
+"""What the built book offers to download."""
 
 import re
 import subprocess
@@ -62,12 +62,9 @@ def test_each_install_line_works_as_written(visit, tmp_path):
     assert i >= 3
 
 
-def test_search_excerpts_are_the_chapters_text(browser, served):
-    page = browser.new_page()
-    page.goto(f"{served}/search.html?q=fatigue")
-    page.get_by_text("Search finished").wait_for()
-    page.wait_for_load_state("networkidle")
-    excerpts = page.locator("#search-results .context").all_inner_texts()
-    assert len(excerpts) > 10
-    assert [text for text in excerpts if re.search(r"\.ipynb|\.pdf|Contents|Show the", text)] == []
-    page.close()
+def test_the_zip_has_a_readme_of_its_own(site):
+    with zipfile.ZipFile(site / "downloads/epimodel-notebooks.zip") as archive:
+        readme = archive.read("epimodel-notebooks/README.md").decode()
+        named = re.findall(r"\]\((.*?)\)|jupyter lab (\S+)", readme)
+        assert len(named) == 3 and "make " not in readme
+        assert {f"epimodel-notebooks/{a or b}" for a, b in named} <= set(archive.namelist())

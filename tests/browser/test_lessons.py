@@ -251,3 +251,47 @@ def test_the_truth_can_be_drawn_in_every_round(visit):
     })"""
     shares = visit("16-forecasting").locator(".epi-duel").evaluate(heights)
     assert len(shares) == 144 and max(shares) < 1
+
+
+def test_a_finished_round_survives_stray_keys_and_tabs(visit):
+    page = visit("game", viewport={"width": 1280, "height": 800})
+    game = page.locator(".epi-game")
+    game.get_by_role("slider").focus()
+    for key in ["Enter"] * 32 + ["Space"]:
+        page.keyboard.press(key)
+    for name in ("No delay", "Old news", "No delay"):
+        game.get_by_role("button", name=name).click()
+    assert "you missed the line by" in game.get_by_role("status").inner_text()
+    game.get_by_role("button", name="Next round").click()
+    page.wait_for_function(
+        "document.querySelector('.epi-game > p').getBoundingClientRect().top > 0"
+    )
+    assert game.locator(".epi-scores").count() == 0
+
+
+def test_the_duel_keeps_its_result_and_starts_again_at_week_one(visit):
+    page = visit("16-forecasting")
+    box, canvas = page.locator(".epi-duel"), page.locator(".epi-duel svg")
+    box.get_by_role("button", name="Lock it in").click()
+    for key in ["ArrowRight"] * 3:
+        canvas.press(key)
+    assert "Set all four" not in box.inner_text()
+    box.get_by_role("button", name="Lock it in").dblclick()
+    page.keyboard.press("Enter")
+    assert "divided by the baseline" in box.inner_text() and "Baseline" in canvas.text_content()
+    box.get_by_role("button", name="Another date").click()
+    for key in ["ArrowRight"] * 3 + ["Tab"]:
+        page.keyboard.press(key)
+    box.get_by_role("button", name="Lock it in").click()
+    assert "Lower is better" in box.inner_text()
+
+
+def test_a_steep_stroke_draws_and_one_over_the_past_scrolls(visit):
+    page = visit("16-forecasting", **PHONE)
+    canvas = page.locator(".epi-duel svg")
+    for across, draws in ((0.8, True), (0.3, False)):
+        start, end = place(canvas, across, 0.85), place(canvas, across + 0.17, 0.15)
+        scrolled = page.evaluate("scrollY")
+        swipe(page, start, end)
+        assert (page.evaluate("scrollY") == scrolled) == draws
+    assert canvas.locator(".epi-area.epi-guess").count() == 1

@@ -16,7 +16,20 @@ from tools.book import repository
 
 ZIP = "epimodel-notebooks"
 # The zip is laid out like a clone, so that one install line serves both.
-PACKAGE = ["pyproject.toml", "README.md", "LICENSE", "epimodel/**/*", "data/**/*"]
+PACKAGE = ["pyproject.toml", "LICENSE", "epimodel/**/*", "data/**/*"]
+README = """# Behavior and Epidemics: the notebooks
+
+`chapters` has the book, and `assignments/student` its problem sets. The rest is the `epimodel`
+package that they use. With Python 3.11 or later, run this in the folder that you unzipped:
+
+```sh
+pip install ".[notebook]" jupyterlab
+jupyter lab chapters/welcome.ipynb
+```
+
+The code and text are under the [MIT license](LICENSE). The [data](data/README.md) keep their
+publishers' terms.
+"""
 BUTTON = re.compile(r'(<a href="[^"]*_sources/[^"]*\.ipynb") target="_blank"')
 
 
@@ -30,7 +43,7 @@ def write_wheel(folder: Path) -> Path:
 def write_zip(path: Path, notebooks: dict[str, str]) -> None:
     """Pack some notebooks, by their paths in a clone, with the package's source."""
     with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED) as archive:
-        for name, text in notebooks.items():
+        for name, text in (notebooks | {"README.md": README}).items():
             archive.writestr(f"{ZIP}/{name}", text)
         for file in sorted(file for pattern in PACKAGE for file in repository.ROOT.glob(pattern)):
             if file.is_file() and "__pycache__" not in file.parts:

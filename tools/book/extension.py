@@ -50,11 +50,13 @@ def add_scripts(app: Sphinx, page: str, template: str, context: dict[str, Any], 
 
 
 def setup(app: Sphinx) -> dict[str, Any]:
+    app.setup_extension("tools.book.anchors")
     app.setup_extension("tools.book.cache")
     app.setup_extension("tools.book.downloads")
     app.setup_extension("tools.book.editing")
     app.setup_extension("tools.book.execution")
     app.setup_extension("tools.book.pages")
+    app.setup_extension("tools.book.search")
     app.connect("config-inited", configure, priority=900)
     app.connect("builder-inited", write_assets)
     app.connect("source-read", drop_checks)

@@ -40,7 +40,8 @@ def _script(kept: Path, entry: str, *options: str) -> str:
     ).stdout.decode()
 
 
-def _package() -> bytes:
+def package() -> bytes:
+    """The zip that the page unpacks: the core, and `session.py`."""
     packed = io.BytesIO()
     with zipfile.ZipFile(packed, "w", zipfile.ZIP_DEFLATED) as archive:
         for pattern in CORE.split():
@@ -85,7 +86,7 @@ def write(target: Path) -> None:
     files = {name: (kept / "node_modules/pyodide" / name).read_bytes() for name in PYODIDE.split()}
     files |= {
         "numpy.zip": (kept / "numpy.zip").read_bytes(),
-        "epimodel.zip": _package(),
+        "epimodel.zip": package(),
         "python-worker": _script(kept, "python-worker.js").encode(),
         "solver-worker": _script(kept, "solver-worker.js", "--define:window=self").encode(),
     }

@@ -15,6 +15,11 @@
       panel.title.limit = panel.width + AXIS - 10;
       if (width < 500) panel.height = Math.min(panel.height, spec.concat.length > 1 ? 140 : 220);
     }
+    if (spec.columns === 1 && spec.concat.length > 3) {
+      // In a tall stack, one legend would be a screen away. The sandbox's first panel goes beside its sliders.
+      spec.resolve.legend = { color: "independent", strokeDash: "independent" };
+      if (payload.groups) spec.concat.reverse();
+    }
     spec.config.axisX.tickCount = Math.max(2, Math.floor(spec.concat[0].width / 60));
     spec.config.legend.columns = width < 500 ? 1 : width < 660 ? 2 : 3;
     spec.background = "transparent";
@@ -55,6 +60,7 @@
       fresh.querySelector("svg").setAttribute("aria-hidden", "true"); // the alt text speaks for it
       await drawn(result.view);
       box.replaceChildren(fresh);
+      figure.style.setProperty("--tall", `${box.offsetHeight}px`);
       figure.classList.add("epi-live");
     }
     const redraw = () => (queue = queue.then(draw).catch((error) => console.error(error)));

@@ -5,6 +5,7 @@
   const count = (value) => number(value, "count");
   const mean = (values) => values.reduce((sum, value) => sum + value, 0) / values.length;
   const wis = (levels, quantiles, truth) => mean(quantiles.map((q, i) => 2 * ((q > truth) - levels[i]) * (q - truth)));
+  const RELATIVE = "A relative score is a score divided by the baseline's, which expects no change. Under 1 beats it.";
   let duels = 0;
 
   function duel(figure) {
@@ -14,10 +15,11 @@
     const svg = shape("svg", { tabindex: 0, role: "slider", "aria-valuemin": 0, "aria-label": "Your forecast of deaths per week" });
     const [canvas, results] = [element("div", { className: "epi-canvas" }, svg), element("div", {})];
     const input = element("input", { type: "range", id: `epi-duel-${duels++}`, min: 0, max: dates.length - 1, value: dates.length >> 1 });
-    const [today, status] = [element("span", { className: "epi-value" }), element("p", { className: "epi-verdict" })];
+    const [today, status] = [element("span", { className: "epi-value" }), element("p", { className: "epi-verdict", tabIndex: -1 })];
     const places = buttons("Place", regions.map(({ name }) => name), (i) => begin((region = regions[i])));
     const widths = buttons("How sure you are", Object.keys(doubts), (i) => draw((doubt = Object.values(doubts)[i])));
-    const lock = element("button", { type: "button", className: "epi-primary", onclick: () => (revealed ? another() : reveal()) });
+    const lock = element("button", { type: "button", className: "epi-primary", onclick: reveal }, "Lock it in");
+    const next = element("button", { type: "button", className: "epi-primary", onclick: another }, "Another date");
     let [region, doubt, axes, revealed] = [regions[places.press(0)], Object.values(doubts)[widths.press(1)], null, false];
     const now = () => region.rounds[input.value];
     const truth = () => now().weeks.slice(past);
@@ -36,6 +38,9 @@
       const seen = now().weeks.map((value, week) => [7 * week, Math.max(value, 0)]).slice(0, revealed ? undefined : past);
       axes = sketch(svg, { width, height: width < 500 ? 260 : 320, right: days[3] + 2, top: top(), title: `Deaths per week, ${region.name}`, start });
       axes.event(7 * (past - 1), revealed ? "" : "Draw here");
+      const unchanged = seen[past - 1][1];
+      if (revealed) axes.line([seen[past - 1], [days[3], unchanged]], "epi-other");
+      else status.textContent = "";
       if (revealed) fan(now().ours, "epi-right");
       if (!guess.includes(null)) fan(quantiles().map((row) => [row[1], row[11], row[21]]), "epi-guess");
       axes.line(seen, "epi-seen");
@@ -47,6 +52,7 @@
       const lower = guess[2] < now().ours[2][1];
       axes.label(days[2], guess[2], "You", "epi-guess", lower);
       axes.label(days[2], now().ours[2][1], "Ours", "epi-right", !lower);
+      axes.label(days[0] - 7, unchanged, "Baseline", "epi-other", seen[past - 2][1] > unchanged);
     }
     function reveal() {
       if (guess.includes(null)) return (status.textContent = "Set all four weeks first.");
@@ -57,11 +63,12 @@
       const share = (i) => mean([...played.values()].map((each) => each[i] / each[2])).toFixed(2);
       const rows = names.map((name, i) => [name, count(scores[i]), (scores[i] / scores[2]).toFixed(2), share(i)]);
       const overall = `Mean over ${played.size} first ${played.size > 1 ? "tries" : "try"}`;
-      results.replaceChildren(scoreTable(["Forecaster", "Score, in deaths", "Relative to the baseline", overall], rows));
+      results.replaceChildren(scoreTable(["Forecaster", "Score, in deaths", "Relative to the baseline", overall], rows), element("p", { className: "epi-hint" }, RELATIVE), next);
       const beaten = ["our forecast", "the baseline"].filter((_, i) => scores[0] < scores[i + 1]);
       status.textContent = `Lower is better. You beat ${beaten.join(" and ") || "neither"}.`;
       if (isReplay) status.append(" You had seen this answer, so the mean keeps your first try.");
-      [revealed, lock.textContent] = [true, "Another date"];
+      revealed = lock.disabled = true;
+      status.focus({ preventScroll: true });
       for (const button of widths.node.children) button.disabled = true;
       draw();
       figure.dispatchEvent(new CustomEvent("epi-drawn", { detail: { guess, scores } }));
@@ -70,9 +77,11 @@
     function another() {
       input.value = (+input.value + 5) % dates.length;
       begin();
+      svg.focus({ preventScroll: true });
     }
     function begin() {
-      [revealed, lock.textContent, status.textContent] = [false, "Lock it in", ""];
+      revealed = lock.disabled = false;
+      pen.rewind();
       today.textContent = when(dates[input.value], 0);
       input.setAttribute("aria-valuetext", today.textContent);
       for (const button of widths.node.children) button.disabled = false;

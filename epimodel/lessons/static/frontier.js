@@ -23,13 +23,16 @@
       const days = sketch(paths, { width, height: 170, right: payload.shown, top: 1, title: "Activity, until a cure comes", across: "Day", format: (v) => `${Math.round(100 * v)}%` });
       const [first, later] = [policy.first / 100, policy.later / 100];
       axes.line(world.frontier, "epi-right");
+      const near = (a, b) => Math.abs(a[0] - b[0]) < 0.2 * right && Math.abs(a[1] - b[1]) < 0.12 * top;
       for (const [name, { spot, weeks }] of Object.entries(every)) {
         const line = weeks?.map((value, week) => [7 * week, value]) ?? [[0, first], [policy.length, first], [policy.length, later], [payload.shown, later]];
         axes.dot(...spot, KINDS[name], 6);
-        axes.label(...spot, name, KINDS[name], name === "Households" && spot[1] > 0.15 * top);
+        // The reader's name moves up a line to clear the planner's.
+        const height = name === "You" && near(spot, every.Planner.spot) ? Math.max(spot[1], every.Planner.spot[1] + 0.08 * top) : spot[1];
+        axes.label(spot[0], height, name, KINDS[name], name === "Households" && spot[1] > 0.15 * top && !(near(spot, every.You.spot) && every.You.spot[1] < spot[1]));
         days.line(line, KINDS[name]);
         const at = { Planner: 85, Households: 55 }[name];
-        days.label(...(weeks ? line[at] : [policy.length / 2, policy.length ? first : later]), name, KINDS[name], true);
+        days.label(...(weeks ? line[at] : [Math.min(policy.length / 2, 120), policy.length ? first : later]), name, KINDS[name], true);
       }
       const cost = (name) => dollars(every[name].spot[0] + payload.lives[life] * every[name].spot[1]);
       numbers.replaceChildren(...cells([["Your policy costs each person", cost("You")], ["Households, left alone", cost("Households")], ["The planner", cost("Planner")]]));
@@ -37,7 +40,7 @@
       paths.setAttribute("aria-label", "Activity by day, under your policy, the planner and households.");
       figure.dispatchEvent(new CustomEvent("epi-drawn", { detail: { spot: every.You.spot } }));
     }
-    figure.append(plane, paths, numbers, arrange(controls));
+    figure.append(element("div", { className: "epi-pinned" }, plane), paths, numbers, arrange(controls));
     onWidth(figure, draw);
     draw();
     figure.classList.add("epi-live");

@@ -38,6 +38,12 @@
     );
   }
 
+  // How near the player held deaths to the round's line, beside the households.
+  function nearness(table, { goal, households }) {
+    const miss = (deaths) => count(deaths.reduce((sum, value) => sum + Math.abs(value - goal), 0) / deaths.length);
+    return goal ? `On an average day you missed the line by ${miss(table.daily_deaths)} deaths, and the households by ${miss(households.daily_deaths)}. ` : "";
+  }
+
   // Whether the epidemic is over is told by infections. Deaths lag behind them.
   function ending(table, activity, { elasticity, few }) {
     const infectious = table.infectious.at(-1);
@@ -54,15 +60,16 @@
     const still = matchMedia("(prefers-reduced-motion: reduce)");
     const [deaths, hidden, going, frontier] = [0, 1, 2, 3].map(() => shape("svg", { role: "img" }));
     const input = element("input", { type: "range", id: `epi-game-${games++}`, min: payload.least, max: 100, step: 2 });
-    const [brief, status, level] = [element("p", {}), element("p", { className: "epi-verdict" }), element("span", { className: "epi-value" })];
+    const [brief, status, level] = [element("p", {}), element("p", { className: "epi-verdict", tabIndex: -1 }), element("span", { className: "epi-value" })];
     const [numbers, curtain] = [element("div", { className: "epi-readout" }), element("div", { className: "epi-curtain" })];
     const button = (text, onclick) => element("button", { type: "button", onclick }, text);
     const play = button("Play", () => run(!timer));
     const week = button("Next week", () => advance(7, run(false)));
-    const again = button("Start again", () => begin(index));
-    const next = button("Next round", () => begin(index + 1));
+    const again = button("Start again", () => goTo(index, (histories[index] = [])));
+    const next = button("Next round", () => goTo(index + 1));
     const tabs = buttons("Rounds", payload.rounds.map((each) => `${each.number}. ${each.title}`), begin);
     const control = element("div", { className: "epi-control" }, element("label", { htmlFor: input.id }, "How much people go out: ", level), track(input));
+    const histories = payload.rounds.map(() => []); // a round stays as it was left
     let [index, round, activity, table, timer] = [0, null, [], null, 0];
     const over = () => activity.length === round.days;
 
@@ -120,7 +127,7 @@
       chart(hidden, "What you could not see: people infectious", 170, "infectious", 1);
       chart(going, "Going out", 130, "activity", 1, percent);
       curtain.replaceChildren(hidden, going, scoreboard(payload.scores, scores), round.goal ? "" : plane(scores));
-      status.textContent = `${verdict(scores)} ${ending(table, activity, payload)}`;
+      status.textContent = `${nearness(table, round)}${verdict(scores)} ${ending(table, activity, payload)}`;
     }
 
     function advance(days) {
@@ -129,7 +136,11 @@
       const focused = figure.contains(document.activeElement);
       if (over()) run(false);
       draw();
-      if (over() && focused) (next.hidden ? again : next).focus({ preventScroll: true });
+      // Not to a button, which one more Enter or Space would press.
+      if (over() && focused && days) {
+        status.focus({ preventScroll: true });
+        actions.scrollIntoView({ block: "nearest" });
+      }
       figure.dispatchEvent(new CustomEvent("epi-drawn", { detail: { activity, table } }));
     }
 
@@ -142,11 +153,17 @@
     }
 
     function begin(chosen) {
-      [index, round, activity] = [tabs.press(chosen), payload.rounds[chosen], []];
-      [brief.textContent, status.textContent, input.value] = [round.brief, "", 100];
+      [index, round, activity] = [tabs.press(chosen), payload.rounds[chosen], histories[chosen]];
+      [brief.textContent, status.textContent, input.value] = [round.brief, "", 100 * (activity.at(-1) ?? 1)];
       run(false);
       show();
       advance(0);
+    }
+
+    function goTo(chosen) {
+      begin(chosen);
+      (over() ? status : input).focus({ preventScroll: true });
+      brief.scrollIntoView({ block: "nearest" });
     }
 
     function show() {
@@ -159,10 +176,12 @@
       if (target) target.click(event.preventDefault());
     });
     status.setAttribute("role", "status");
+    status.addEventListener("keydown", (event) => event.key === " " && event.preventDefault());
     next.className = "epi-primary";
     tabs.node.hidden = payload.rounds.length === 1;
     const keys = element("span", { className: "epi-hint epi-keys" }, "On the slider: ← → set it, Space plays or pauses, Enter steps a week.");
-    figure.append(tabs.node, brief, deaths, numbers, control, curtain, status, element("div", { className: "epi-actions" }, play, week, again, next, keys));
+    const actions = element("div", { className: "epi-actions" }, play, week, again, next, keys);
+    figure.append(tabs.node, brief, deaths, numbers, control, status, actions, curtain);
     onWidth(figure, draw);
     new IntersectionObserver(([entry]) => entry.isIntersecting || run(false)).observe(figure);
     begin(0);

@@ -79,11 +79,11 @@
   // Lets a pointer or the arrow keys set the heights in `guess`. While drawing is allowed, `canvas`
   // gives the axes, the day of each height, the top, and the `first` height to start from.
   function drawable(svg, guess, draw, canvas) {
-    let [cursor, previous] = [0, null];
+    let [cursor, previous, isStroke] = [0, null, false];
     const within = (value, most) => Math.max(0, Math.min(most, value));
     const level = () => guess[cursor] ?? guess.slice(0, cursor).findLast((value) => value !== null) ?? canvas().first;
     function pen(event) {
-      if (!canvas() || !(event.buttons & 1)) return;
+      if (!canvas() || !(event.buttons & 1) || (event.pointerType === "touch" && !isStroke)) return;
       const { axes, days } = canvas();
       const [day, value] = axes.locate(event);
       const at = within(Math.round((day - days[0]) / (days[1] - days[0])), guess.length - 1);
@@ -93,7 +93,13 @@
       if (event.type === "pointerdown") svg.setPointerCapture(event.pointerId);
       draw();
     }
-    svg.addEventListener("pointerdown", pen);
+    // A finger that lands on the part to be drawn draws, however steeply. Elsewhere it scrolls.
+    svg.addEventListener("pointerdown", (event) => {
+      const { axes, days } = canvas() || {};
+      isStroke = Boolean(axes) && axes.locate(event)[0] > days[0] - (days[1] - days[0]);
+      pen(event);
+    });
+    svg.addEventListener("touchstart", (event) => isStroke && event.touches.length === 1 && event.preventDefault(), { passive: false });
     svg.addEventListener("pointermove", pen);
     svg.addEventListener("keydown", (event) => {
       const [along, up] = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, 1], ArrowDown: [0, -1] }[event.key] ?? [];
@@ -112,7 +118,7 @@
       svg.setAttribute("aria-valuenow", Math.round(level()));
       svg.setAttribute("aria-valuetext", `${when(start, Math.round(days[cursor]))}: ${Number(level().toPrecision(3)).toLocaleString("en-US")}`);
     }
-    return { show };
+    return { show, rewind: () => (cursor = 0) };
   }
 
   const daily = (values, first = 0) => Array.from(values, (value, day) => [first + day, value]);
