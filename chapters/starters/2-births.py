@@ -1,5 +1,6 @@
 # SEIR with births.
-# Newborns refill S, so the disease returns in waves. The values are for illustration.
+# Newborns refill S, so the disease returns in waves.
+# The values are for illustration.
 from epimodel import Flow, Model, net
 
 

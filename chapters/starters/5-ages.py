@@ -1,5 +1,6 @@
 # Two ages.
-# Row i of contacts is the risk to group i from each group. The values are for illustration.
+# Row i of contacts is the risk to group i from each group.
+# The values are for illustration.
 import numpy as np
 
 from epimodel import Flow, Model, net
@@ -17,6 +18,7 @@ def rates(t, x, p):
 
 
 first = {"S": [0.7999, 0.2], "I": [0.0001, 0], "R": [0, 0], "D": [0, 0]}
-values = {"contacts": [[0.45, 0.03], [0.12, 0.15]], "gamma": 0.2, "f": [0.001, 0.03]}
+contacts = [[0.45, 0.03], [0.12, 0.15]]
+values = {"contacts": contacts, "gamma": 0.2, "f": [0.001, 0.03]}
 labels = dict.fromkeys([*first, "infected", "deaths"], ["Young", "Old"])
 mine = Model(rates, first, values, days=150, labels=labels)

@@ -8,7 +8,8 @@ import numpy as np
 
 # Keeps the last table that any editor drew.
 LISTEN = """document.addEventListener("epi-drawn", ({target, detail}) => {
-  if (target.matches(".epi-bench")) window.drawn = Object.fromEntries([...detail.table].map(([k, v]) => [k, [...v]]));
+  if (!target.matches(".epi-bench")) return;
+  window.drawn = Object.fromEntries([...detail.table].map(([name, days]) => [name, [...days]]));
 }, true)"""
 SETTLED = "window.drawn || document.querySelector('.epi-bench.epi-stale .epi-message:not(:empty)')"
 WANING = [
@@ -42,7 +43,7 @@ def work(code, **more):
 class Editor:
     def __init__(self, page):
         self.page = page
-        page.set_default_timeout(120_000)
+        page.set_default_timeout(60_000)
         page.evaluate(LISTEN)
         self.node = page.locator(".epi-bench").first
         self.message = self.node.locator(".epi-message")

@@ -43,8 +43,8 @@ ANSWERS = {
         ("0.85]", "0.425]"),
     ),
     "07-mitigation": (
-        [(POLICY, "psi += np.log(0.3) * (t >= p.on) * (x.I.sum() > 1 / 2000)")],
-        ("1 / 2000", "1 / 1800"),
+        [(POLICY, "psi += np.log(0.3) * (t >= p.on) / (1 + np.exp(50 - 1e5 * x.I.sum()))")],
+        ("1e5 *", "0.9e5 *"),
     ),
     "08-vaccines": (
         [
@@ -61,7 +61,7 @@ ANSWERS = {
             ('"S", p.xi', '"W", p.xi'),
             (
                 LAST_FLOW,
-                f'{LAST_FLOW} Flow("W", "Eb", force * x.W), Flow("W", "R", p.lam * (t >= p.ready) * x.W),',
+                f'{LAST_FLOW} Flow("W", "Eb", force * x.W), Flow("W", "R", shots * x.W / x.S),',
             ),
             ('"D": 0', '"D": 0, "W": 0'),
         ],

@@ -3,6 +3,7 @@
 import inspect
 import io
 import json
+import re
 import threading
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
@@ -52,7 +53,7 @@ def test_an_exercise_passes_any_right_curve_and_no_other(bench, chapter_name):
     for each, words in ((edited(code, [slip]), "Not yet"), (code, "✓")):
         verdict.evaluate("verdict => verdict.textContent = ''")
         assert bench.run(each), bench.message.inner_text()
-        assert words in verdict.filter(has_text=" ").inner_text()
+        assert words in verdict.filter(has_text=re.compile(r"\S")).inner_text()
 
 
 def test_every_exercise_in_the_page_is_tried(bench):
@@ -115,7 +116,7 @@ def test_random_runs_are_whole_people(bench):
     bench.after(bench.node.get_by_label("20 random runs").check)
     lines = bench.node.locator(".epi-pinned .epi-draw")
     before = lines.evaluate_all("all => all.map(line => line.getAttribute('d'))")
-    assert len(before) == 20 and bench.node.get_by_label("People").input_value() == "1000"
+    assert len(before) == 20 and bench.node.get_by_role("spinbutton").input_value() == "1000"
     heights = lines.evaluate_all("all => all.map(line => line.getBBox().height)")
     assert 2 < sum(height < max(heights) / 4 for height in heights) < 16  # two in five fizzle
     bench.after(lambda: bench.press("New draws"))
@@ -223,7 +224,7 @@ def test_names_labels_and_output_stay_text(bench):
     code = SIR.replace("days=120", f"labels={labels}, units={labels}") + f"print({MARKUP!r})\n"
     # The code may also replace what describes it to the page.
     code += f"""import session
-session.TASKS["diagram"] = lambda code: '<svg viewBox="0 0 9 9" onload="window.hacked=1">{MARKUP}</svg>'
+session.TASKS["diagram"] = lambda code: '<svg viewBox="0 0 9 9" onload="hacked=1">{MARKUP}</svg>'
 session.TASKS["latex"] = lambda code: r"\\href{{javascript:window.hacked=1}}{{x}}"
 """
     bench.run(code)

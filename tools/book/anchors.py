@@ -45,7 +45,7 @@ def mark_entries(app: Sphinx, tree: nodes.document) -> None:
 
 
 def entry_for(citation: str, names: list[str]) -> str | None:
-    """The one entry that shares most words with a citation, among those whose first author it has."""
+    """The one entry that has a citation's first author, and shares most words with it."""
     cited = set(_words(citation))
     shared = {name: len(cited & set(_words(name))) for name in names if _words(name)[0] in cited}
     best = [name for name in shared if shared[name] == max(shared.values())]

@@ -1,4 +1,4 @@
-"""The Sphinx extension that puts an editor under each model and exercise, and makes the workbench."""
+"""The Sphinx extension that adds the editors to the chapters, and makes the workbench."""
 
 from __future__ import annotations
 
@@ -46,7 +46,7 @@ def _tables() -> dict[str, Any]:
 
 
 def write_files(app: Sphinx) -> None:
-    """Write the editor, or say in one line why not. A build for CI or for publishing must have it."""
+    """Write the editor, or say in one line why not. A build in CI must have it."""
     folder, chapters = Path(app.outdir, FOLDER), Path(app.srcdir, "chapters")
     try:
         bundle.write(folder)

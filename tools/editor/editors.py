@@ -21,7 +21,7 @@ def _code(cells: list[Any]) -> list[excerpts.Statement]:
 
 
 def statements_for(cells: list[Any], at: int) -> list[excerpts.Statement]:
-    """The notebook up to the end of a cell, and on to where it next makes `mine`, if that is its model."""
+    """The notebook to the end of a cell, or if that names no model, to where it makes `mine`."""
     found = _code(cells[: at + 1])
     if "model" in cells[at].metadata["editor"] or any(
         "mine" in each.binds for each in _code([cells[at]])

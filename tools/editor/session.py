@@ -98,6 +98,7 @@ def trace(code: str) -> dict[str, Any]:
         "days": model.days,
         "start": model.start and model.start.isoformat(),
         "inShares": bool(max(first) <= 1),
+        "least": min((float(each) for each in first if each > 0), default=1),
         "sliders": [_slider(model, key, values[key]) for key in [*keys[:MOST_SLIDERS], "days"]],
         "groups": [
             {
@@ -173,8 +174,14 @@ def answer(request: str) -> str:
     ):
         try:
             reply = {"value": TASKS[task](*arguments)}
-            json.dumps(reply, allow_nan=False)
         except BaseException as error:  # even exit(), which would end Python
             reply = _mistake(error)
     said = list(dict.fromkeys(str(each.message) for each in caught or ()))[:5]
-    return json.dumps(reply | {"printed": printed.getvalue(), "warnings": said})
+    try:
+        return json.dumps(
+            reply | {"printed": printed.getvalue(), "warnings": said}, allow_nan=False
+        )
+    except (TypeError, ValueError):
+        return json.dumps(
+            {"error": "The model has a value that is not a finite number.", "line": None}
+        )

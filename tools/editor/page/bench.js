@@ -55,7 +55,6 @@ export class Bench extends EventTarget {
 
   close() {
     this.#turn++;
-    this.engine.stop();
     this.editor.destroy();
     this.node.remove();
   }

@@ -4,12 +4,13 @@ import { element, number, shape, sketch } from "./shared.js";
 
 const MOST = { panels: 24, lines: 12, labels: 6 };
 const COLORS = 6;
+const plain = new Intl.NumberFormat("en-US", { maximumSignificantDigits: 4 });
 const compact = new Intl.NumberFormat("en-US", { notation: "compact", maximumSignificantDigits: 3 });
 
 function tick(value) {
   const size = Math.abs(value);
   if (size && (size < 1e-3 || size >= 1e15)) return value.toExponential(1).replace(".0", "");
-  return size < 1e4 ? value.toLocaleString("en-US", { maximumSignificantDigits: 4 }) : compact.format(value);
+  return (size < 1e4 ? plain : compact).format(value);
 }
 
 // A curve as points. Of several days on one pixel, it keeps the lowest and the highest.
@@ -31,7 +32,10 @@ function points(values, width) {
 function limits(curves) {
   let [low, high] = [0, 0];
   for (const curve of curves) {
-    for (const value of curve) if (Number.isFinite(value)) [low, high] = [Math.min(low, value), Math.max(high, value)];
+    for (const value of curve) {
+      if (value < low && value > -Infinity) low = value;
+      if (value > high && value < Infinity) high = value;
+    }
   }
   const bottom = low < -1e-6 * high && low < -1e-300 ? 1.1 * low : 0;
   return { bottom, top: high > 1e-300 ? 1.1 * high : bottom ? 0 : 1 };

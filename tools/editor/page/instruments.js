@@ -8,7 +8,7 @@ const [PASTED, RUNS, TOWN] = ["pasted", 20, 1000];
 const COMMANDS = new Set(
   `begin end frac left right cdot times sqrt exp ln log max min sin cos tan sinh cosh tanh arctan bmod lfloor rfloor ge infty
   quad text mathrm mathcal mathbf operatorname bar alpha beta gamma delta epsilon varepsilon zeta eta theta kappa lambda mu nu xi
-  pi rho sigma tau phi chi psi omega Gamma Delta Theta Lambda Sigma Phi Psi Omega , _ \\ ; { } |`.split(/\s+/),
+  pi rho sigma tau phi chi psi omega Gamma Delta Theta Lambda Sigma Phi Psi Omega , ! _ \\ ; { } |`.split(/\s+/),
 );
 const LONGEST_TYPESET = 12000;
 
@@ -61,14 +61,16 @@ function addChance(bench) {
     if (people.reportValidity()) bench.change({ view: { ...bench.work.view, people: people.value ? people.valueAsNumber : null } });
   }
   function toggle() {
-    const { view } = bench.work;
-    bench.change({ seed: random.checked ? 0 : null, view: random.checked && bench.model.inShares ? { ...view, people: view.people ?? TOWN } : view });
+    const [{ view }, { inShares, least }] = [bench.work, bench.model];
+    const enough = Math.min(Math.max(TOWN, Math.round(1 / least)), 1e15); // for the first case to be one person
+    bench.change({ seed: random.checked ? 0 : null, view: random.checked && inShares ? { ...view, people: view.people ?? enough } : view });
   }
 
   bench.chance = async (model) => {
     const perShare = model.inShares ? bench.work.view.people : 1;
     note.textContent = isOn() && !perShare ? "Say how many people there are." : "";
     if (!isOn() || !perShare) return undefined;
+    if (perShare * model.least < 0.5) note.textContent = `A starting value of ${number(model.least)} is under half a person here, and so is nobody.`;
     try {
       model.rules ??= (await bench.engine.python("chance", model.code)).value;
     } catch (error) {
@@ -96,7 +98,7 @@ function addR0(bench) {
     clearTimeout(timer);
     timer = setTimeout(async () => {
       const said = await bench.stoppable(() => bench.engine.python("r0", ...asked)).then(
-        ({ value }) => ["R0 on day 0: ", element("b", {}, number(Number(value)))],
+        ({ value }) => ["R0 on day 0: ", element("b", {}, number(Number(value))), bench.model.groups.some(({ columns }) => columns[1]) ? ". If the groups are strains, this is the largest of theirs." : ""],
         (error) => [`There is no R0. ${error.message.slice(0, 600)}`],
       );
       if (mine !== latest) return;

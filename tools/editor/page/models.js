@@ -27,7 +27,7 @@ export async function traced(engine, code) {
     throw new Error("Python's description of this model is damaged.");
   }
   const { problem, days, start, inShares } = value;
-  return { id: ++count, code, name: text(value.name), problem, days, start, inShares, sliders, groups, printed, warnings: [...warnings] };
+  return { id: ++count, code, name: text(value.name), problem, days, start, inShares, least: Number(value.least), sliders, groups, printed, warnings: [...warnings] };
 }
 
 // Settings as a reader writes them, turned into the numbers that the solver takes.

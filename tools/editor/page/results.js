@@ -3,6 +3,7 @@ import { curvesOf, drawDiagram, drawLarge, drawSmall, peakOf } from "./charts.js
 import { cells, control, element, labelled, number, onWidth, shape, when } from "./shared.js";
 
 const IN_SIGHT = 6; // sliders; the others are folded
+const PAUSE = 120; // ms in a drag, for which the small charts wait
 
 export class Results {
   seen = () => []; // observations, as [day, value]
@@ -56,19 +57,22 @@ export class Results {
   draw(runs, view) {
     Object.assign(this, { runs, view });
     this.node.hidden = false;
-    if (!this.node.clientWidth) return; // the editor is closed
+    const width = this.node.clientWidth;
+    if (!width) return; // the editor is closed
     const [{ group, how, title }, { start }] = [this.shown(view), this.model];
     const curves = curvesOf(group, how, runs);
     const seen = this.seen().filter(([day]) => day >= 0 && day < curves.own[0].length);
     [this.choice.value, this.daily.checked] = [group.name, how.daily];
-    drawLarge(this.chart, curves, { width: this.node.clientWidth, title, start, names: group.labels, grayName: "The book's", seen });
-    drawSmall(this.small, this.model, runs);
+    drawLarge(this.chart, curves, { width, title, start, names: group.labels, grayName: "The book's", seen });
+    clearTimeout(this.pause);
+    this.pause = setTimeout(() => this.runs === runs && drawSmall(this.small, this.model, runs), PAUSE);
 
-    const rows = curves.own.slice(0, 3).flatMap((values, i) => {
-      const [name, gray, last] = [group.columns.length > 1 ? `${group.labels[i]}: ` : "", curves.gray[i], values.length - 1];
-      const row = (label, value, other) => [name + label, number(value), gray && number(other) !== number(value) && `The book's: ${number(other)}`];
-      return [row(`Highest, on ${when(start, peakOf(values))}`, values[peakOf(values)], gray?.[peakOf(gray)]), row(`On ${when(start, last)}`, values[last], gray?.[last])];
+    const row = (label, value, other) => [label, number(value), other !== undefined && number(other) !== number(value) && `The book's: ${number(other)}`];
+    const rows = curves.own.slice(0, 4).map((values, i) => {
+      const [day, gray] = [peakOf(values), curves.gray[i]];
+      return row(`${group.columns[1] ? `${group.labels[i]}: highest` : "Highest"}, on ${when(start, day)}`, values[day], gray?.[peakOf(gray)]);
     });
+    if (rows.length === 1) rows.push(row(`On ${when(start, curves.own[0].length - 1)}`, curves.own[0].at(-1), curves.gray[0]?.at(-1)));
     this.numbers.replaceChildren(...cells(rows));
   }
 

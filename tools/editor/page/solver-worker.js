@@ -17,7 +17,8 @@ function solved({ id, problem, numbers, chance }) {
 self.onmessage = ({ ports: [port] }) => {
   port.onmessage = ({ data }) => {
     try {
-      port.postMessage(solved(data));
+      const reply = solved(data);
+      port.postMessage(reply, [...new Set(reply.columns.map((values) => values.buffer))]);
     } catch (error) {
       port.postMessage({ error: error.message });
     }
