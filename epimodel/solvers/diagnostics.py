@@ -124,6 +124,7 @@ class Suspects:
 
     def __init__(self, problem: Problem, first: Array) -> None:
         self.first, self.lowest, self.highest = first.copy(), first.copy(), first.copy()
+        self.yesterday = first.copy()
         self.unranged = unranged(problem.system.states, problem.declared.ranges)[:, None]
         self.pinned = np.zeros(first.shape[1], bool)
 
@@ -133,8 +134,12 @@ class Suspects:
         if day % 4 == 0:
             self.highest[live] = np.maximum(self.highest[live], y)
             # A batch takes fixed steps, so it loses a gap only to the rounding of floats.
-            push = push_from_level(rates, y, near=1e-9)
-            self.pinned |= ((push > 0) & (y != self.first[live])).any(axis=0)
+            still = np.abs(y - self.yesterday[live]) < 1e-6 * np.abs(y)
+            still &= y != self.first[live]
+            if still.any():
+                self.pinned |= (still & (push_from_level(rates, y, near=1e-9) > 0)).any(axis=0)
+        elif day % 4 == 3:
+            self.yesterday[live] = y
 
     def found(self) -> Any:
         """For each member, whether it is suspect."""

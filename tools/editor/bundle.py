@@ -26,7 +26,7 @@ CORE = (
     "analysis/r0.py analysis/typeset.py figures/__init__.py figures/style.py figures/svg.py "
     "charts/__init__.py charts/controls.py charts/flow_drawing.py charts/graph_layout.py"
 )
-PYODIDE = "pyodide.mjs pyodide.asm.mjs pyodide.asm.wasm pyodide-lock.json python_stdlib.zip"
+PYODIDE = "pyodide.mjs pyodide.asm.mjs pyodide.asm.wasm pyodide-lock.json"
 
 
 def _script(kept: Path, entry: str, *options: str) -> str:
@@ -60,7 +60,7 @@ def _licenses(kept: Path) -> Iterator[str]:
 
     version = json.loads((modules / "pyodide/package.json").read_text("utf-8"))["version"]
     yield (
-        f"Pyodide {version}, unchanged. Its source, and the notices of the libraries that it is "
+        f"Pyodide {version}. Its source, and the notices of the libraries that it is "
         f"built from, are at https://github.com/pyodide/pyodide\n\n{standard('MPL-2.0')}"
     )
     yield (
@@ -85,6 +85,7 @@ def write(target: Path) -> None:
         raise Unavailable(f"its downloads could not be kept ({error})") from error
     files = {name: (kept / "node_modules/pyodide" / name).read_bytes() for name in PYODIDE.split()}
     files |= {
+        "python_stdlib.zip": (kept / "python_stdlib.zip").read_bytes(),
         "numpy.zip": (kept / "numpy.zip").read_bytes(),
         "epimodel.zip": package(),
         "python-worker": _script(kept, "python-worker.js").encode(),

@@ -13,7 +13,8 @@ from tempfile import TemporaryDirectory
 import platformdirs
 
 HERE = Path(__file__).parent
-PINS = ("package.json", "package-lock.json", "numpy.txt")  # every download has a hash in these
+# All that the folder is made from. Every download has a hash in these.
+PINS = ("package.json", "package-lock.json", "numpy.txt", "precompile.mjs")
 NPM = "ci --ignore-scripts --no-audit --no-fund --fetch-retries=1 --fetch-retry-maxtimeout=10000"
 PIP = (
     "download --quiet --no-deps --retries 1 --require-hashes -r numpy.txt --only-binary :all: "
@@ -50,7 +51,7 @@ def _slim(wheel: Path, target: Path) -> None:
 
 
 def folder() -> Path:
-    """A folder that has `node_modules` and `numpy.zip`. Only the first call needs a network."""
+    """A folder that has `node_modules` and two zips. Only the first call needs a network."""
     pins = b"".join((HERE / name).read_bytes() for name in PINS)
     kept = (
         platformdirs.user_cache_path("epimodel") / f"editor-{hashlib.sha256(pins).hexdigest():.12}"
@@ -67,6 +68,9 @@ def folder() -> Path:
         _download("NumPy's wheel", [sys.executable, "-m", "pip", *PIP.split()], fresh)
         _download("Pyodide and the editor", [npm, *NPM.split()], fresh)
         _slim(next(fresh.glob("numpy-*.whl")), fresh / "numpy.zip")
+        shutil.copy(fresh / "node_modules/pyodide/python_stdlib.zip", fresh)
+        # An old Node may be unable to run Pyodide. Then the editor only starts a little later.
+        subprocess.run([program("node"), "precompile.mjs"], cwd=fresh, capture_output=True)
         if not kept.is_dir():  # another build may have been quicker
             fresh.rename(kept)
     return kept
