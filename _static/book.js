@@ -51,7 +51,10 @@
       drawing.replaceWith(box);
       box.append(drawing);
       box.style.setProperty("--least", `${0.9 * drawing.viewBox.baseVal.width}px`);
-      new ResizeObserver(() => (box.tabIndex = box.scrollWidth > box.clientWidth ? 0 : -1)).observe(box);
     }
+    // The keyboard stops at a drawing or a formula only if there is something to scroll.
+    const stopIfWide = ({ target }) => (target.tabIndex = target.scrollWidth > target.clientWidth ? 0 : -1);
+    const watcher = new ResizeObserver((changes) => changes.forEach(stopIfWide));
+    for (const box of document.querySelectorAll(".epi-wide, div.math")) watcher.observe(box);
   });
 })();

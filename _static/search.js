@@ -45,7 +45,7 @@
     const found = scored.filter(({ score }) => score).sort((a, b) => b.score - a.score);
     const items = found.slice(0, MOST).map(({ page, title, anchor, heading, text }) => {
       const href = `${page}.html?${new URLSearchParams({ found: words.flat().join(" ") })}#${anchor}`;
-      return make("li", {}, make("a", { href }, heading === title ? title : `${title}: ${heading}`), excerpt(text, any));
+      return make("li", {}, make("a", { href }, heading === title ? title : `${title} › ${heading}`), excerpt(text, any));
     });
     const said = found.length ? `Found in ${found.length} section${found.length > 1 ? "s" : ""}.${found.length > MOST ? ` These are the best ${MOST}.` : ""}` : "No section has all of those words.";
     document.getElementById("search-results").replaceChildren(make("p", { role: "status" }, said), make("ul", { className: "search" }, ...items));

@@ -31,9 +31,9 @@ class RtTable(Plots, pd.DataFrame):  # type: ignore[misc]
         """What `plot` draws."""
         own: dict[str, Any] = {
             "band": (self["low"], self["high"]),
-            "levels": {"Each case replaces itself": 1},
+            "levels": {"": 1},
             "y": "Reproduction number",
-            "title": "Rt, with its 95% interval",
+            "title": "Rt, with its 95% interval. Above 1, cases grow",
         }
         return [Panel({"Rt": self[show or "median"]}, **own | options)]
 

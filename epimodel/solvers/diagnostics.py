@@ -124,22 +124,20 @@ class Suspects:
 
     def __init__(self, problem: Problem, first: Array) -> None:
         self.first, self.lowest, self.highest = first.copy(), first.copy(), first.copy()
-        self.yesterday = first.copy()
+        self.is_excused = bool(problem.declared.scales)  # as in `doubts`
         self.unranged = unranged(problem.system.states, problem.declared.ranges)[:, None]
         self.pinned = np.zeros(first.shape[1], bool)
 
     def look(self, day: int, live: list[int], y: Array, rates: Callable[[Array], Array]) -> None:
         """Note one day's values of the `live` states."""
+        if self.is_excused:
+            return
         self.lowest[live] = np.minimum(self.lowest[live], y)
         if day % 4 == 0:
             self.highest[live] = np.maximum(self.highest[live], y)
             # A batch takes fixed steps, so it loses a gap only to the rounding of floats.
-            still = np.abs(y - self.yesterday[live]) < 1e-6 * np.abs(y)
-            still &= y != self.first[live]
-            if still.any():
-                self.pinned |= (still & (push_from_level(rates, y, near=1e-9) > 0)).any(axis=0)
-        elif day % 4 == 3:
-            self.yesterday[live] = y
+            push = push_from_level(rates, y, near=1e-9)
+            self.pinned |= ((push > 0) & (y != self.first[live])).any(axis=0)
 
     def found(self) -> Any:
         """For each member, whether it is suspect."""

@@ -75,7 +75,7 @@ def test_a_phones_contents_close_and_its_verdicts_are_in_sight(visit):
 def test_a_phones_chart_stays_in_sight_of_its_sliders(visit, name, slider, chart):
     page = visit(name, **PHONE)
     page.locator(f"[name={slider}]").evaluate(
-        "e => e.scrollIntoView({block: 'end', behavior: 'instant'})"
+        "e => e.scrollIntoView({block: 'center', behavior: 'instant'})"
     )
     box = page.locator(chart).first.bounding_box()
     assert 200 < box["y"] + box["height"] < 500

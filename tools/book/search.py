@@ -42,7 +42,7 @@ def text_of(node: nodes.Node) -> str:
     if isinstance(node, nodes.section | nodes.title | nodes.math_block | nodes.comment):
         return ""
     if not isinstance(node, nodes.Element):
-        return node.astext()
+        return str(node.astext())
     if "toctree-wrapper" in node["classes"]:
         return ""
     parts = node.children

@@ -88,7 +88,7 @@ def trace(code: str) -> dict[str, Any]:
     for column in columns:
         groups.setdefault(name_of(column), []).append(column)
     values = flatten(model.values())
-    keys = [key for key in values if key != "days"]
+    keys = [key for key in values if key != "days" and (key != "start" or key in model.parameters)]
     if len(keys) > MOST_SLIDERS:
         warnings.warn(f"Only the first {MOST_SLIDERS} parameters have sliders.", stacklevel=1)
     first = problem.system.initial(0, [], problem.parameters(0))

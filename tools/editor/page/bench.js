@@ -60,7 +60,7 @@ export class Bench extends EventTarget {
   }
 
   showProgress() {
-    const isLoading = this.engine.share < 1 && !this.message.textContent.startsWith("Python cannot start");
+    const isLoading = this.engine.share < 1 && !this.engine.hasFailed;
     [this.progress.hidden, this.progress.value] = [!isLoading, this.engine.share];
     this.status.textContent = isLoading ? "Loading Python. You can type meanwhile." : this.stopButton.disabled ? (this.idle ?? "") : "Still working…";
   }

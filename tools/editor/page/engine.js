@@ -81,6 +81,7 @@ class Engine extends EventTarget {
   }
 
   async #start() {
+    this.hasFailed = false;
     try {
       if (!this.#frame) await this.#download();
       this.#report(0.6);
@@ -91,7 +92,7 @@ class Engine extends EventTarget {
       await this.#python.ask({ imports: true });
       this.#report(1);
     } catch (error) {
-      this.#ready = null;
+      [this.#ready, this.hasFailed] = [null, true];
       this.#report(0);
       throw new Error(`Python cannot start here, because ${error.message.slice(-300).trim()}. Press Run to try again.`);
     }
