@@ -21,7 +21,7 @@ from tools.editor.downloads import HERE, Unavailable
 
 LOGGER = logging.getLogger(__name__)
 FOLDER = "_static/editor"
-WORKBENCH = "<!-- The workbench goes here. -->"
+WORKBENCH = "*The workbench is on this page of the built book.*"
 HOW_TO_GET_IT = "Install Node.js 18 or later, and run `make book` again with a network."
 BEFORE_SOLUTION = "<details>\n<summary>Solution"
 IN_BED = [None, 3, 8, 26, 76, 225, 298, 258, 233, 189, 128, 68, 29, 14, 4]  # as in own-fit.ipynb
