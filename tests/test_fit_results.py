@@ -12,7 +12,7 @@ import pytest
 
 import epimodel as em
 from epimodel import cli, data
-from epimodel.checks.values import as_when, day_of
+from epimodel.checks.values import day_of
 from epimodel.fitting.posterior_density import Density
 from tools.results import posterior
 
@@ -155,7 +155,8 @@ def test_the_samplers_likelihood_is_the_one_that_chapter_15_describes():
     space, exact, points = density.space, [], []
     for _, row in draws.iterrows():
         values = row[space.keys].to_dict()
-        points.append([day_of(as_when(k, v), space.base.start) for k, v in values.items()])
+        checked = [space.base.quantity(key).check(key, value) for key, value in values.items()]
+        points.append([day_of(value, space.base.start) for value in checked])
         doses = {"vaccination_rate": values.pop("efficacy") * posterior.pace()}
         run = em.simulate(em.scenario("2023/no-vaccine"), **values | doses)
         misses = (run["cumulative_deaths"] - totals).dropna().diff() / totals.index.days_in_month

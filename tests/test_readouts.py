@@ -171,7 +171,7 @@ def test_the_dip_comes_from_vaccinating_the_old_first():
 
 
 def test_only_a_response_makes_the_young_pay():
-    for run, (saved, young) in corners("19-ages", 1):
+    for run, (saved, young, _) in corners("19-ages", 1):
         p = run.parameters
         without = em.simulate(p, doses=0)["dead"].iloc[-1]
         assert 0 < number(saved) == pytest.approx(without - run["dead"].iloc[-1], abs=50)

@@ -65,7 +65,7 @@ def test_installing_changes_nothing_and_needs_no_restart(colab):
     _, before, after, first = colab
     assert before < after and "ipywidgets==7.7.1" in before
     added = {line.split("=")[0].split()[0] for line in after - before}
-    assert added == {"epimodel", "loky", "pycountry", "vl-convert-python"}
+    assert added == {"emcee", "epimodel", "loky", "pycountry", "vl-convert-python"}
     assert having("image/png", first)
 
 

@@ -48,6 +48,8 @@ def _tables() -> dict[str, Any]:
 def write_files(app: Sphinx) -> None:
     """Write the editor, or say in one line why not. A build in CI must have it."""
     folder, chapters = Path(app.outdir, FOLDER), Path(app.srcdir, "chapters")
+    if not (chapters / "workbench.ipynb").exists():  # to which every editor's link leads
+        return
     try:
         bundle.write(folder)
     except Unavailable as reason:
