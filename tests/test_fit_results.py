@@ -159,7 +159,8 @@ def test_the_samplers_likelihood_is_the_one_that_chapter_15_describes():
         points.append([day_of(value, space.base.start) for value in checked])
         doses = {"vaccination_rate": values.pop("efficacy") * posterior.pace()}
         run = em.simulate(em.scenario("2023/no-vaccine"), **values | doses)
-        misses = (run["cumulative_deaths"] - totals).dropna().diff() / totals.index.days_in_month
+        counted = run["daily_deaths"].cumsum()  # a month is the sum of its days, as in any fit
+        misses = (counted - totals).dropna().diff() / totals.index.days_in_month
         gaps = (run["infection_seroprevalence"] - surveys) / 0.03
         exact.append(-((misses / posterior.paper_error()) ** 2).sum() / 2 - (gaps**2).sum() / 2)
     scores = density.scores(space.to_unit(np.array(points)), np.random.default_rng(0))
