@@ -168,6 +168,10 @@ def test_the_samplers_likelihood_is_the_one_that_chapter_15_describes():
     assert np.ptp(density.log_likelihood(scores, density.pace) - exact) < 0.1  # up to a constant
 
 
+def test_the_stored_draws_keep_their_released_columns():
+    assert {"seed", "step", "accepted", "autocorrelation"} <= set(data.precomputed("posterior"))
+
+
 def test_the_stored_chains_have_converged():
     facts = data.precomputed("posterior").groupby("evidence")[["r_hat", "effective_draws"]].first()
     assert (facts["r_hat"] < 1.05).all() and (facts["effective_draws"] > 400).all()

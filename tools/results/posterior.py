@@ -13,13 +13,14 @@ from scipy.stats import loguniform
 
 import epimodel as em
 from epimodel import data
+from epimodel.fitting.sampling import KEPT
 from epimodel.tracing.problem import Declaration
 
 from .sets import RANGES, paper_error
 from .trials import in_parallel
 
 STEPS = {"deaths": 3600, "doses": 2700, "surveys": 3000}  # by evidence, the slowest first
-WALKERS = 150
+WALKERS, SEED = 150, 0
 STORED = 3  # one draw in so many
 SURVEYED = "infection_seroprevalence"
 SURVEY_ERROR = 0.03
@@ -75,12 +76,19 @@ def fitted(evidence: str) -> em.Fit:
     return em.fit(series, free, model=model, likelihood="normal", noise=noise, starts=1)
 
 
+def with_released_columns(table: pd.DataFrame, steps: int) -> pd.DataFrame:
+    """Add what released notebooks read. This sampler records no acceptance and no memory."""
+    kept = np.linspace(steps // 3, steps - 1, KEPT).round().astype(int)
+    step = np.repeat(kept, WALKERS)[::STORED]
+    return table.assign(seed=SEED, step=step, accepted=np.nan, autocorrelation=np.nan)
+
+
 def _draws(evidence: str) -> pd.DataFrame:
     with warnings.catch_warnings(action="ignore", category=em.FitWarning):
         fit = fitted(evidence)
         priors = {key: loguniform(*ends) for key, ends in RANGES.items() if "date" not in key}
         priors = {key: prior for key, prior in priors.items() if key in fit.estimates.index}
-        found = em.posterior(fit, priors, steps=STEPS[evidence], walkers=WALKERS)
+        found = em.posterior(fit, priors, seed=SEED, steps=STEPS[evidence], walkers=WALKERS)
     real = em.ensemble(fit.parameters, found.draws)
     none: dict[str, Any] = {"efficacy" if evidence == "doses" else "vaccination_rate": 0}
     without = em.ensemble(fit.parameters, found.draws, **none)
@@ -94,7 +102,7 @@ def _draws(evidence: str) -> pd.DataFrame:
     table = found.draws[::STORED].copy()
     numbers = table.select_dtypes(float).columns
     table[numbers] = table[numbers].map("{:.4g}".format)
-    return table.assign(**facts)
+    return with_released_columns(table.assign(**facts), STEPS[evidence])
 
 
 def posterior() -> pd.DataFrame:
