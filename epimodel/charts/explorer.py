@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import os
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
 from functools import cached_property
 from itertools import product
 from pathlib import Path
@@ -80,8 +79,8 @@ class Explorer:
     `(bottom, top)`. `reference` names the gray curve. That stays at the starting values, or with
     `versus={"vaccination_rate": 0}`, follows the sliders but for those changes. `readout` lists
     the numbers to show, each a `Reading`. A column that is read as a percentage is drawn as one.
-    The chart stops at `until`, if that is sooner than the
-    run, so that the read-out can look further ahead.
+    The chart stops at `until`, if that is sooner than the run, so that the read-out can look
+    further ahead.
 
     Given the result of `stochastic`, it also shows up to 30 random runs, and a button for more.
     """
@@ -138,16 +137,10 @@ class Explorer:
             )
             draws = stochastic(base, runs, scenario.people, scenario.seed, keep=kept)
         gray = reference[:1].upper() + reference[1:]
-        panes = [
-            _pane(base, names, own, {gray: other}, tables, (limits or {}).get(names[0]))
-            for names in shown
-        ]
         percents = {reading.column for reading in readout or () if reading.form == "percent"}
         panes = [
-            pane._replace(panel=replace(pane.panel, percent=True))
-            if percents.issuperset(pane.columns)
-            else pane
-            for pane in panes
+            _pane(base, names, own, {gray: other}, tables, (limits or {}).get(names[0]), percents)
+            for names in shown
         ]
         drawn = [column for pane in panes for column in pane.columns]
         readout = _usual_readings(base, drawn, reference) if readout is None else readout
@@ -229,6 +222,7 @@ def _pane(
     gray: Mapping[str, Table],
     tables: Any,
     limits: Any,
+    percents: set[str],
 ) -> Pane:
     name, columns = names[0], model.problem().find(names)
     ((reference, other),) = gray.items()
@@ -247,7 +241,8 @@ def _pane(
     bottom, top = map(float, limits or usual or span([c for c in curves if len(c)], 1.2))
     labels, units = zip(*map(model.describe, names), strict=True)
     label = titled(", ".join(labels), units[0] if len(set(units)) == 1 else "")
+    percent = share or percents.issuperset(columns)
     panel = Panel(
-        {reference: ghosts}, name, data=seen, y=label, bottom=bottom, top=top, percent=share
+        {reference: ghosts}, name, data=seen, y=label, bottom=bottom, top=top, percent=percent
     )
     return Pane(panel, columns, stretches=not (limits or hints.steady))

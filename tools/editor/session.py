@@ -22,6 +22,7 @@ from epimodel.charts.controls import control
 from epimodel.charts.flow_drawing import drawing_of
 from epimodel.checks.values import UNSET, day_of, flatten, name_of
 from epimodel.tracing.javascript import exported, exported_chance
+from epimodel.tracing.problem import Problem
 
 FILE = "your_model.py"
 MOST_PRINTED, MOST_COLUMNS, MOST_SLIDERS, MOST_KEPT = 10_000, 400, 60, 20
@@ -73,15 +74,27 @@ def _slider(model: Model, key: str, value: Any) -> dict[str, Any]:
     return SLIDERS[signature]
 
 
-def _columns(model: Model) -> list[str]:
-    return list(model.problem().system.columns[:MOST_COLUMNS])
+def _columns(problem: Problem) -> list[str]:
+    return list(problem.system.columns[:MOST_COLUMNS])
+
+
+def _group(model: Model, problem: Problem, name: str, columns: list[str]) -> dict[str, Any]:
+    """One column, or all those of an array."""
+    label = model.labels.get(name)
+    return {
+        "name": name,
+        "label": label if isinstance(label, str) else name,
+        "columns": columns,
+        "labels": [model.describe(column)[0] for column in columns],
+        "isFlow": problem.system.is_daily(columns[0]),
+    }
 
 
 def trace(code: str) -> dict[str, Any]:
     """Run the code, and describe its model."""
     name, model = _executed(code)
     problem = model.problem()
-    columns = list(problem.system.columns[:MOST_COLUMNS])
+    columns = _columns(problem)
     if len(problem.system.columns) > MOST_COLUMNS:
         warnings.warn(f"Only the first {MOST_COLUMNS} columns are shown here.", stacklevel=1)
     groups: dict[str, list[str]] = {}
@@ -100,18 +113,7 @@ def trace(code: str) -> dict[str, Any]:
         "inShares": bool(max(first) <= 1),
         "least": min((float(each) for each in first if each > 0), default=1),
         "sliders": [_slider(model, key, values[key]) for key in [*keys[:MOST_SLIDERS], "days"]],
-        "groups": [
-            {
-                "name": group,
-                "label": model.labels.get(group)
-                if isinstance(model.labels.get(group), str)
-                else group,
-                "columns": members,
-                "labels": [model.describe(member)[0] for member in members],
-                "isFlow": problem.system.is_daily(members[0]),
-            }
-            for group, members in groups.items()
-        ],
+        "groups": [_group(model, problem, *each) for each in groups.items()],
     }
 
 
@@ -132,10 +134,9 @@ def r0(code: str, settings: dict[str, Any]) -> float:
 
 def chance(code: str) -> dict[str, Any]:
     """What `chance.js` needs."""
-    model = _model(code)
-    problem = model.problem()
+    problem = _model(code).problem()
     problem.system.need_flows("A random run")
-    return exported_chance(problem, _columns(model), None)
+    return exported_chance(problem, _columns(problem), None)
 
 
 def _mistake(error: BaseException) -> dict[str, Any]:

@@ -11,6 +11,12 @@
     return made;
   }
 
+  function download(name, blob) {
+    const href = URL.createObjectURL(blob);
+    element("a", { href, download: name }).click();
+    setTimeout(() => URL.revokeObjectURL(href), 60000);
+  }
+
   // A range input that a finger moves only by a tap or a sideways drag, never by scrolling past it.
   // The style sheet lets touches through to the track, which does the moving.
   function track(input) {
@@ -117,5 +123,5 @@
     return element("table", { className: "epi-scores" }, row("th", headings), ...rows.map((texts) => row("td", texts)));
   }
   const control = (described, ...rest) => (described.choice ? choice : slider)(described, ...rest);
-  window.epimodel = Object.assign(window.epimodel || {}, { element, track, buttons, control, arrange, cells, scoreTable });
+  window.epimodel = Object.assign(window.epimodel || {}, { element, download, track, buttons, control, arrange, cells, scoreTable });
 })();

@@ -1,7 +1,7 @@
 // The sandbox's extras: its link, presets and exports. sandbox.py defines the link.
 (function () {
   "use strict";
-  const { element, dateOf } = window.epimodel;
+  const { element, download, dateOf } = window.epimodel;
 
   function parseValue(control, text) {
     const stops = control.stops.filter((stop) => stop !== null);
@@ -39,12 +39,6 @@
     return [["date", ...Object.keys(table)], ...rows].map((row) => row.join(",") + "\n").join("");
   }
 
-  function download(name, text) {
-    const href = URL.createObjectURL(new Blob([text], { type: "text/csv" }));
-    element("a", { href, download: name }).click();
-    setTimeout(() => URL.revokeObjectURL(href), 60000);
-  }
-
   function sandbox({ figure, payload, actions, settings, move, solve }) {
     const { base, version, presets } = payload.sandbox;
     const hosted = figure.closest(".epi-notebook"); // whose address is not ours to change
@@ -55,7 +49,7 @@
     const python = element("textarea", { readOnly: true, rows: 5, onfocus: () => python.select() });
     const preset = element("select", { onchange: () => preset.value && move(presets[preset.value]) });
     preset.append(new Option("your own", ""), ...Object.keys(presets).map((name) => new Option(name)));
-    const save = () => download("epimodel-run.csv", csv(solve(settings()), settings()));
+    const save = () => download("epimodel-run.csv", new Blob([csv(solve(settings()), settings())], { type: "text/csv" }));
     actions.prepend(element("label", {}, "Scenario ", preset), element("button", { type: "button", onclick: save }, "Download CSV"));
     actions.after(
       element("div", { className: "epi-export" }, element("label", {}, "Link to this run", link), element("label", {}, "This run in Python", python)),

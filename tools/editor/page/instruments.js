@@ -1,7 +1,7 @@
 // What the workbench adds to an editor: data, random runs, R0, the equations, and downloads.
-import { button, element, labelled, number } from "./shared.js";
+import { button, download, element, labelled, number } from "./shared.js";
 import { bookRows, onDays, pastedRows } from "./tables.js";
-import { csv, download, notebook, picture } from "./takeaways.js";
+import { csv, notebook, picture } from "./takeaways.js";
 
 const [PASTED, RUNS, TOWN] = ["pasted", 20, 1000];
 // All that latex.py writes. MathJax has others that make links, set styles and load scripts.

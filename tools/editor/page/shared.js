@@ -3,6 +3,6 @@ import "../../../epimodel/charts/static/readings.js";
 import "../../../epimodel/charts/static/controls.js";
 import "../../../epimodel/lessons/static/sketch.js";
 
-export const { element, control, cells, number, when, dateOf, dayOf, shape, sketch, onWidth } = window.epimodel;
+export const { element, download, control, cells, number, when, dateOf, dayOf, shape, sketch, onWidth } = window.epimodel;
 export const button = (text, onclick, className = "") => element("button", { type: "button", className, onclick }, text);
 export const labelled = (...parts) => element("label", {}, ...parts);
